@@ -1,0 +1,3 @@
+export * from './contract.js';
+export type * from './environment.js';
+export * from './policies.js';

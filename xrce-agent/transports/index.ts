@@ -1,0 +1,12 @@
+export { localAddresses } from './addresses.js';
+export { overSerial, overTcp, overUdp, type Connection, type Connector } from './connection.js';
+export type { StreamOptions } from './framed-stream.js';
+export { FrameBuffer, type Framer, type FrameSink, type Framing } from './framing.js';
+export { lengthFraming } from './length-framing.js';
+export { PseudoterminalTransport } from './pseudoterminal.js';
+export { serialFraming } from './serial-framing.js';
+export { SerialTransport, type SerialOptions } from './serial.js';
+export { StreamTransport } from './stream.js';
+export { TcpTransport, type TcpOptions } from './tcp.js';
+export type * from './transport.js';
+export { UdpTransport, type UdpOptions } from './udp.js';

@@ -1,0 +1,6 @@
+export { buildCached, buildCyclonePeer, buildFastDdsPeer, type PeerSources } from './build.js';
+export { malformed, sentByStarling, withCapture } from './capture.js';
+export { MissingPeerError, peerByPath, requireInstalled } from './installed.js';
+export { Host, PrivateNetwork, type PrivateNetworkOptions, thisHost, withNetwork } from './network.js';
+export { type CommandLine, projectPath, starling } from './paths.js';
+export { Program } from './program.js';

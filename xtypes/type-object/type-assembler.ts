@@ -68,3 +68,14 @@ export class TypeAssembler {
 export function byId(objects: readonly TypeObject[]): Map<string, TypeObject> {
   return new Map(objects.map((object) => [keyOf(object.id), object]));
 }
+
+/** The types that one of our own TypeObjects names. */
+export function referencesOf({ id, bytes }: TypeObject): TypeId[] {
+  const references: TypeId[] = [];
+  const note = (other: TypeId): DynamicType => {
+    references.push(other);
+    return { kind: 'byte' };
+  };
+  deserialize(bytes, true, (input) => new ObjectReader(input, id, note).object());
+  return references;
+}

@@ -1,0 +1,111 @@
+import type { GuidPrefix, ParticipantData, RtpsParticipant } from '../../rtps/index.js';
+import { byId, keyOf, type TypeInformation } from '../../xtypes/index.js';
+import type { Reply } from './messages.js';
+import { TypeFetch, type FetchResult } from './type-fetch.js';
+
+export interface TypeLookupOptions {
+  /** How long a peer has to send a type before its endpoint is matched by name; 5000 ms by default. */
+  timeout?: number;
+  /** The bytes of peers' TypeObjects that are kept; 8 MiB by default. The oldest are fetched anew. */
+  maxRemoteBytes?: number;
+}
+
+/** `gone` means that the peer has left, or that we have. */
+export type Waiter = (result: FetchResult, gone: boolean) => void;
+
+interface Pending {
+  prefix: GuidPrefix;
+  fetch: TypeFetch;
+  waiters: Waiter[];
+}
+
+const MAX_FETCHES = 2048;
+const MAX_WAITERS = 65_536;
+/** What a result costs besides its TypeObjects, so that failures are bounded too. */
+const ENTRY_BYTES = 512;
+
+/** Peers' types, fetched once each. One peer's answer is never used for another's endpoint. */
+export class RemoteTypes {
+  private readonly pending = new Map<string, Pending>();
+  /** Oldest first. */
+  private readonly results = new Map<string, { result: FetchResult; bytes: number }>();
+  private readonly timeout: number;
+  private readonly maxBytes: number;
+  private resultBytes = 0;
+  private waiting = 0;
+  private leaving = false;
+
+  constructor(
+    private readonly engine: RtpsParticipant,
+    { timeout = 5000, maxRemoteBytes = 8 * 2 ** 20 }: TypeLookupOptions,
+  ) {
+    this.timeout = timeout;
+    this.maxBytes = maxRemoteBytes;
+  }
+
+  /** With `insist`, a peer that did not answer before is asked again. */
+  get(peer: ParticipantData, information: TypeInformation, insist: boolean, waiter: Waiter): void {
+    const ids = [information.complete, information.minimal].map((entry) => entry && keyOf(entry.id));
+    const key = `${peer.prefix} ${ids.join()}`;
+    const known = this.results.get(key)?.result;
+    if (known && (known.type || !known.transient || !insist)) return waiter(known, false);
+    const pending = this.pending.get(key);
+    if (this.waiting >= MAX_WAITERS || (!pending && this.pending.size >= MAX_FETCHES)) {
+      return waiter(
+        { problem: 'was not asked, as too many types are being fetched', transient: true },
+        false,
+      );
+    }
+    this.waiting++;
+    if (pending) return void pending.waiters.push(waiter);
+    const fetch = new TypeFetch(this.engine, peer, information, (result) => this.settle(key, result));
+    this.pending.set(key, { prefix: peer.prefix, fetch, waiters: [waiter] });
+    fetch.start(this.timeout);
+  }
+
+  take(reply: Reply, from: GuidPrefix): void {
+    const objects = byId(reply.objects);
+    let held = 0;
+    for (const { fetch } of this.pending.values()) held += fetch.bytes;
+    for (const [key, { prefix, fetch }] of [...this.pending]) {
+      if (prefix !== from || !this.pending.has(key)) continue;
+      if (held > this.maxBytes) {
+        held -= fetch.bytes;
+        fetch.fail(`sent types while over ${this.maxBytes} bytes of them were incomplete`, true);
+        continue;
+      }
+      const before = fetch.bytes;
+      fetch.take(reply, objects);
+      held += (this.pending.has(key) ? fetch.bytes : 0) - before;
+    }
+  }
+
+  /** Drops what belongs to one peer, or to all. */
+  forget(problem: string, prefix = ''): void {
+    this.leaving = true;
+    for (const [key, { fetch }] of this.pending) if (key.startsWith(prefix)) fetch.fail(problem, true);
+    this.leaving = false;
+    for (const key of this.results.keys()) if (key.startsWith(prefix)) this.drop(key);
+  }
+
+  private settle(key: string, result: FetchResult): void {
+    const { fetch, waiters } = this.pending.get(key)!;
+    const gone = this.leaving;
+    this.pending.delete(key);
+    this.waiting -= waiters.length;
+    this.drop(key);
+    const bytes = ENTRY_BYTES + (result.type ? fetch.bytes : 0);
+    this.results.set(key, { result, bytes });
+    this.resultBytes += bytes;
+    for (const oldest of this.results.keys()) {
+      if (this.resultBytes <= this.maxBytes) break;
+      this.drop(oldest);
+    }
+    for (const waiter of waiters) waiter(result, gone);
+  }
+
+  private drop(key: string): void {
+    this.resultBytes -= this.results.get(key)?.bytes ?? 0;
+    this.results.delete(key);
+  }
+}

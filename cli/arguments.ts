@@ -1,0 +1,26 @@
+/** Parsers for the values of options. */
+import { InvalidArgumentError } from 'commander';
+
+/** The longest delay that a timer takes. */
+const MAX_SECONDS = 2_147_483;
+
+export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    const value = /^\d+$/.test(text) ? Number(text) : NaN;
+    if (value >= min && value <= max) return value;
+    const range = max === Number.MAX_SAFE_INTEGER ? `${min} or more` : `from ${min} to ${max}`;
+    throw new InvalidArgumentError(`Expected a whole number, ${range}.`);
+  };
+}
+
+/** Seconds on the command line, milliseconds in the program. */
+export function seconds(text: string): number {
+  const value = text.trim() === '' ? NaN : Number(text);
+  if (value >= 0 && value <= MAX_SECONDS) return Math.ceil(value * 1000);
+  throw new InvalidArgumentError(`Expected seconds, from 0 to ${MAX_SECONDS}.`);
+}
+
+/** For an option that may be given several times. */
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}

@@ -1,0 +1,61 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import type { DomainParticipant, EndpointData } from '../../dcps/index.js';
+import { nearestName, type TypeSupport } from '../../xtypes/index.js';
+
+/** How long to wait for an endpoint that offers the type, after one that does not. */
+const PATIENCE = 1500;
+
+export interface DiscoveredType {
+  type: TypeSupport;
+  endpoint: EndpointData;
+}
+
+/** Says that nothing of this kind is on the topic, and names a topic that may have been meant. */
+export function explainAbsence(participant: DomainParticipant, topic: string, what: string): string {
+  const others = new Set(participant.discovery.endpoints().map(({ topicName }) => topicName));
+  others.delete(topic);
+  const near = others.has(`rt/${topic.replace(/^\//, '')}`)
+    ? `rt/${topic.replace(/^\//, '')}`
+    : nearestName(topic, others);
+  const hint = near === undefined ? '' : `; did you mean '${near}'?`;
+  return `no ${what} was found on '${topic}' in domain ${participant.domainId}${hint}`;
+}
+
+/** The type of the first endpoint on a topic that offers it. Those of the preferred side are asked first. */
+export async function discoverType(
+  participant: DomainParticipant,
+  topic: string,
+  {
+    prefer,
+    timeout = Infinity,
+    signal,
+  }: { prefer: 'writer' | 'reader'; timeout?: number; signal: AbortSignal },
+): Promise<DiscoveredType> {
+  const { discovery } = participant;
+  const asked = new Set<string>();
+  const isNew = (endpoint: EndpointData): boolean =>
+    endpoint.topicName === topic && !asked.has(endpoint.guid);
+  let deadline = performance.now() + timeout;
+  const remaining = (): { timeout: number; signal: AbortSignal } => ({
+    timeout: Math.max(0, deadline - performance.now()),
+    signal,
+  });
+  let problem: string | undefined;
+  for (;;) {
+    const first = await discovery.waitForEndpoint(isNew, remaining()).catch(() => undefined);
+    signal.throwIfAborted();
+    if (!first) throw new Error(problem ?? explainAbsence(participant, topic, 'writer or reader'));
+    // A participant's writers and readers are announced apart.
+    if (first.side !== prefer) await delay(100, undefined, { signal });
+    const endpoint =
+      discovery.endpoints(topic).find((other) => isNew(other) && other.side === prefer) ?? first;
+    asked.add(endpoint.guid);
+    try {
+      return { type: await participant.resolveType(endpoint, remaining()), endpoint };
+    } catch (error) {
+      signal.throwIfAborted();
+      problem = `the type of '${topic}' cannot be had: ${(error as Error).message}`;
+      deadline = Math.min(deadline, performance.now() + PATIENCE);
+    }
+  }
+}

@@ -181,6 +181,8 @@ export interface UnionType extends Aggregated {
   kind: 'union';
   discriminator: DynamicType;
   discriminatorIsKey?: boolean;
+  /** From `@default` on the discriminator, in the form that a decoded value has. */
+  discriminatorDefault?: unknown;
   discriminatorTryConstruct?: TryConstruct;
   members: UnionMember[];
 }

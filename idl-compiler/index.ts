@@ -1,0 +1,2 @@
+export * from './public.js';
+export { standardRosMessage, standardRosMessageNames } from './ros/standard-messages.js';

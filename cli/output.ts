@@ -1,18 +1,19 @@
 import { printable } from './terminal.js';
 
-let drained: Promise<void> | undefined;
-
-/** Writes data to standard output. If it returns a promise, the pipe is full: await it before writing more. */
-export function printLine(text: string): Promise<void> | undefined {
+/**
+ * Writes data to standard output. If it returns a promise, the pipe is full: await it before writing more.
+ * That ends when there is room, the pipe closes or the signal aborts.
+ */
+export function printLine(text: string, signal?: AbortSignal): Promise<void> | undefined {
   const { stdout } = process;
-  if (stdout.write(`${printable(text)}\n`) || !stdout.writableNeedDrain) return undefined;
-  drained ??= new Promise((resolve) => {
+  if (stdout.write(`${printable(text)}\n`) || !stdout.writableNeedDrain || signal?.aborted) return undefined;
+  return new Promise((resolve) => {
     const finish = (): void => {
       stdout.off('drain', finish).off('error', finish);
-      drained = undefined;
+      signal?.removeEventListener('abort', finish);
       resolve();
     };
     stdout.on('drain', finish).on('error', finish);
+    signal?.addEventListener('abort', finish);
   });
-  return drained;
 }

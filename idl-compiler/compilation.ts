@@ -22,6 +22,8 @@ export type Declaration = {
   | { kind: 'type'; type: NamedType }
   | { kind: 'annotation'; type: AnnotationType }
   | { kind: 'constant'; type: DynamicType; value: ConstantValue; doc?: string }
+  /** A ROS 2 service or action. */
+  | { kind: 'group'; parts: Record<string, NamedType> }
 );
 
 /** What every front end produces. */

@@ -1,2 +1,4 @@
 export * from './public.js';
 export { standardRosMessage, standardRosMessageNames } from './ros/standard-messages.js';
+export { generateCode, type Generated } from './typescript/generate.js';
+export { staleFiles, writeFiles } from './typescript/output-directory.js';

@@ -253,7 +253,7 @@ class Analyzer {
   #usable({ declarations, facts }: Context): Declaration[] {
     const users = new Map<Nameable | DynamicType, Nameable[]>();
     for (const declaration of declarations) {
-      if (declaration.kind === 'constant') continue;
+      if (declaration.kind !== 'type' && declaration.kind !== 'annotation') continue;
       for (const used of referencesOf(declaration.type))
         (users.get(used) ?? users.set(used, []).get(used))?.push(declaration.type);
     }
@@ -268,7 +268,7 @@ class Analyzer {
       if (lost.has(type) && state === 'defined')
         this.reporter.warn(name.at, `'${name.text}' is left out: it uses a type that is left out`);
     }
-    return declarations.filter(({ type }) => !lost.has(type));
+    return declarations.filter((declaration) => declaration.kind !== 'type' || !lost.has(declaration.type));
   }
 }
 

@@ -122,6 +122,12 @@ export class RosFrontEnd {
     this.#open.delete(name);
     if (path[1] === 'srv') this.#event(named('_Event'), types[0], types[1], at);
     if (path[1] === 'action') this.#action(named, types, at);
+    if (path[1] !== 'msg') {
+      const parts = Object.fromEntries(
+        suffixes.map((suffix, index) => [suffix.slice(1).toLowerCase(), types[index]]),
+      );
+      this.#declarations.push({ kind: 'group', parts, path, file: source.owner });
+    }
     return (entry.type = types[0]);
   }
 

@@ -14,7 +14,7 @@ export interface PrivateNetworkOptions {
 export class Host {
   private readonly programs: Program[] = [];
 
-  constructor(private readonly prefix: CommandLine) {}
+  constructor(protected readonly prefix: CommandLine) {}
 
   spawn(command: CommandLine, options?: ProgramOptions): Program {
     const program = new Program([...this.prefix, ...command], options);
@@ -61,12 +61,12 @@ export class PrivateNetwork extends Host {
   }
 
   static create(options: PrivateNetworkOptions = {}): Promise<PrivateNetwork> {
-    return PrivateNetwork.hold(new Host([]), options);
+    return PrivateNetwork.hold([], options);
   }
 
-  private static async hold(parent: Host, options: PrivateNetworkOptions): Promise<PrivateNetwork> {
+  private static async hold(parent: CommandLine, options: PrivateNetworkOptions): Promise<PrivateNetwork> {
     const flags = [...(options.loopback ? ['--loopback'] : []), '--loss', String(options.loss ?? 0)];
-    const holder = parent.spawn([projectPath('interop/private-network'), ...flags, 'cat']);
+    const holder = new Program([...parent, projectPath('interop/private-network'), ...flags, 'cat']);
     holder.send('ready');
     await holder.waitForLine('ready');
     return new PrivateNetwork(holder, options);
@@ -74,7 +74,7 @@ export class PrivateNetwork extends Host {
 
   /** Puts a second host, 10.77.0.2, at the far end of lan0 (MTU 1500). Call it before starting programs. */
   async addSecondHost(): Promise<Host> {
-    const second = await PrivateNetwork.hold(this, { ...this.options, loopback: true });
+    const second = await PrivateNetwork.hold(this.prefix, { ...this.options, loopback: true });
     this.second = second;
     await this.configure(`ip link set far0 netns ${second.holder.child.pid}`);
     await second.configure(
@@ -99,7 +99,8 @@ export class PrivateNetwork extends Host {
   }
 
   private async configure(...commands: string[]): Promise<void> {
-    await this.run(['sh', '-ec', ['PATH=$PATH:/usr/sbin:/sbin', ...commands].join('\n')]);
+    const script = ['PATH=$PATH:/usr/sbin:/sbin', ...commands].join('\n');
+    await new Program([...this.prefix, 'sh', '-ec', script]).succeeded();
   }
 }
 

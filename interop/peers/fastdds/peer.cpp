@@ -149,6 +149,11 @@ template <class Support> void run() {
   auto *factory = DomainParticipantFactory::get_instance();
   auto *participant = created(factory->create_participant(number("domain"), PARTICIPANT_QOS_DEFAULT));
   TypeSupport type(new Support);
+  // Making a sample registers the type object. Shapes announce it, in this release's own form;
+  // KeyedSeq does not, like most programs.
+  typename Support::type sample;
+  type->auto_fill_type_information(!setting_is("type", "KeyedSeq"));
+  type->auto_fill_type_object(!setting_is("type", "KeyedSeq"));
   check(type.register_type(participant));
   auto *topic = created(participant->create_topic(topic_name(), type.get_type_name(), TOPIC_QOS_DEFAULT));
   (is_publisher() ? publish<typename Support::type> : subscribe<typename Support::type>)(participant, topic);

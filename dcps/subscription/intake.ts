@@ -1,0 +1,293 @@
+import { DISPOSED, UNREGISTERED, type ReceivedChange } from '../../rtps/index.js';
+import type { SampleCodec } from '../../xtypes/index.js';
+import type { Context } from '../core/context.js';
+import { messageOf, show } from '../core/errors.js';
+import { readMarks, type ChangeMarks } from '../core/inline-qos.js';
+import type { RejectedReason } from '../core/statuses.js';
+import { describeEndpoint } from '../domain/matcher.js';
+import type { Filter } from '../filter/index.js';
+import type { ReaderOptions, Resolved } from '../qos/options.js';
+import type { OpaqueSample } from '../topic/formats.js';
+import type { TopicBinding } from '../topic/topic.js';
+import type { Backlog } from './backlog.js';
+import { CachedSample, type Arrival, type Instance, type MatchedWriter } from './cached.js';
+import { Duplicates } from './duplicates.js';
+import type { InstanceRules, ReaderCounters } from './instance-rules.js';
+import type { ReaderCache } from './reader-cache.js';
+import type { Presenter } from './presenter.js';
+
+/** The bounds of a reader whose options set none. */
+const DEFAULT_MAX_INSTANCES = 1_000_000;
+const DEFAULT_KEEP_ALL_BYTES = 64 * 2 ** 20;
+const DEFAULT_KEEP_LAST_BYTES = 2 ** 30;
+const CYCLONE_DDS = 0x0110;
+
+type Shortage = RejectedReason | 'bytes-limit';
+
+const LIMIT_OPTIONS: Record<Shortage, string> = {
+  'instances-limit': 'resourceLimits.maxInstances',
+  'samples-limit': 'resourceLimits.maxSamples',
+  'samples-per-instance-limit': 'resourceLimits.maxSamplesPerInstance',
+  'bytes-limit': 'maxCacheBytes',
+};
+
+export interface IntakeSetup {
+  context: Context;
+  topic: TopicBinding;
+  rules: InstanceRules;
+  backlog: Backlog;
+  /** Present if the subscriber has coherent access, or ordered access to the group. */
+  presenter: Presenter | undefined;
+  filteredBy: { filter: Filter } | undefined;
+  onLost(count: number): void;
+  onRejected(reason: RejectedReason, instance: Instance | undefined): void;
+}
+
+/** Turns the engine's changes into samples: decodes, filters, finds the instance, and checks for room. */
+export class Intake {
+  readonly duplicates = new Duplicates();
+  /** Whether the engine holds a change for which there was no room. */
+  blocked = false;
+  private readonly codec: SampleCodec;
+  private readonly cache: ReaderCache;
+  private readonly counters: ReaderCounters;
+  private reliable = false;
+  private maxSamples = Infinity;
+  private maxPerInstance = Infinity;
+  private maxInstances = Infinity;
+  private maxBytes = Infinity;
+  private arrival: Arrival | undefined;
+
+  constructor(private readonly setup: IntakeSetup) {
+    this.codec = setup.topic.codec;
+    this.cache = setup.rules.cache;
+    this.counters = setup.rules.counters;
+  }
+
+  configure({ reliability, history, resourceLimits: limits, maxCacheBytes }: Resolved<ReaderOptions>): void {
+    this.reliable = reliability === 'reliable';
+    this.maxSamples = limits.maxSamples;
+    this.maxPerInstance = limits.maxSamplesPerInstance;
+    this.maxInstances = limits.maxInstances === Infinity ? DEFAULT_MAX_INSTANCES : limits.maxInstances;
+    this.maxBytes =
+      maxCacheBytes ?? (history === 'keep-all' ? DEFAULT_KEEP_ALL_BYTES : DEFAULT_KEEP_LAST_BYTES);
+  }
+
+  /** Returns false if the engine should hold the change until there is room. */
+  receive(change: ReceivedChange, writer: MatchedWriter): boolean {
+    if (writer.lease !== undefined) this.setup.context.liveliness.renew(writer.lease);
+    let { origin, span } = writer;
+    let { sequenceNumber } = change;
+    let marks: ChangeMarks | undefined;
+    if (change.inlineQos !== undefined) {
+      marks = readMarks(change.inlineQos, change.littleEndian, writer.data.participant.vendorId);
+      if (marks.originalWriter) {
+        origin = this.duplicates.relayedOrigin(marks.originalWriter);
+        span = origin.spanOf(writer.guid);
+        ({ sequenceNumber } = marks.originalWriter);
+      }
+    }
+    const { presenter } = this.setup;
+    presenter?.begin(change, writer, marks);
+    let accepted = true;
+    if (origin.relayed && origin.covers(sequenceNumber, span)) this.counters.duplicates++;
+    else if (change.status !== 0) accepted = this.receiveState(change, writer, marks);
+    // A key without a status is OpenDDS registering an instance, and no payload ends a coherent set.
+    else if (change.payload === 'data') accepted = this.receiveData(change, writer, marks);
+    if (!accepted) return false;
+    span.extend(sequenceNumber);
+    presenter?.end(change, writer, marks);
+    return true;
+  }
+
+  private receiveData(
+    change: ReceivedChange,
+    writer: MatchedWriter,
+    marks: ChangeMarks | undefined,
+  ): boolean {
+    const { cache } = this;
+    // A keep-all reader that is full need not decode to know it.
+    const early = cache.depth === 0 && this.reliable ? this.shortageOfSamples() : undefined;
+    if (early !== undefined) return this.refuse(early, change, writer, undefined);
+    const data = this.decode(change, writer, false);
+    if (data === undefined) return true;
+    const { filteredBy } = this.setup;
+    if (filteredBy !== undefined && !filteredBy.filter.matches(data)) this.counters.filtered++;
+    else {
+      const key = this.codec.instanceKey(data);
+      const known = cache.instances.get(key);
+      const shortage = this.shortage(known);
+      if (shortage !== undefined) return this.refuse(shortage, change, writer, known);
+      if (marks !== undefined && known !== undefined && this.isSuperseded(known, marks))
+        this.counters.duplicates++;
+      else
+        this.accept(
+          data,
+          known ?? cache.instances.create(key, data, change.keyHash),
+          0,
+          change,
+          writer,
+          marks,
+        );
+    }
+    writer.received++;
+    this.counters.received++;
+    this.counters.bytes += change.end - change.offset;
+    return true;
+  }
+
+  private receiveState(
+    change: ReceivedChange,
+    writer: MatchedWriter,
+    marks: ChangeMarks | undefined,
+  ): boolean {
+    const { instances } = this.cache;
+    const status = change.status & (DISPOSED | UNREGISTERED);
+    const { topic, filteredBy } = this.setup;
+    // Cyclone's dds_writedispose is a sample and its disposal in one change.
+    const withSample = change.payload === 'data' && writer.data.participant.vendorId === CYCLONE_DDS;
+    if (withSample && !this.receiveData(change, writer, marks)) return false;
+    if (status === 0) return true;
+    let instance = topic.keyed ? change.keyHash && instances.withHash(change.keyHash) : instances.get(0);
+    let value: unknown;
+    if (change.payload !== 'none' && (topic.opaque || (topic.keyed && !instance))) {
+      value = this.decode(change, writer, change.payload === 'key');
+      if (value === undefined) return true;
+      const key = this.codec.instanceKey(value);
+      instance = instances.get(key);
+      const filter = filteredBy?.filter;
+      // A disposal is news even of an instance that this reader never saw.
+      if (!instance && status & DISPOSED && (!filter || (filter.keysOnly && filter.matches(value)))) {
+        const shortage = this.shortage(undefined);
+        if (shortage !== undefined) return this.refuse(shortage, change, writer, undefined);
+        instance = instances.create(key, value, change.keyHash);
+      }
+    }
+    // An opaque reader passes the key payload on; a typed one shows the instance's key.
+    if (instance) this.accept(topic.opaque ? value : undefined, instance, status, change, writer, marks);
+    return true;
+  }
+
+  private decode(change: ReceivedChange, writer: MatchedWriter, keyOnly: boolean): unknown {
+    const { bytes, view, offset, end } = change;
+    const { topic, context } = this.setup;
+    try {
+      const value = keyOnly
+        ? this.codec.readKey(bytes, view, offset, end)
+        : this.codec.read(bytes, view, offset, end, change.exclusive);
+      if (topic.opaque && change.keyHash) (value as OpaqueSample).keyHash = new Uint8Array(change.keyHash);
+      return value;
+    } catch (error) {
+      this.counters.undecodable++;
+      this.setup.onLost(1);
+      context.reporter.report(
+        'undecodable-sample',
+        `${writer.guid} ${topic.typeName}`,
+        `Topic ${show(topic.name)}: a sample from ${describeEndpoint(writer.data)} does not decode as ${topic.typeName} (${messageOf(error)}); build both sides from one definition of the type`,
+      );
+      return undefined;
+    }
+  }
+
+  private accept(
+    data: unknown,
+    instance: Instance,
+    status: number,
+    change: ReceivedChange,
+    writer: MatchedWriter,
+    marks: ChangeMarks | undefined,
+  ): void {
+    const arrival = this.arrival ?? this.stamp();
+    let { seconds, nanoseconds } = change;
+    if (seconds < 0) {
+      seconds = Math.floor(arrival.time / 1000);
+      nanoseconds = Math.floor((arrival.time % 1000) * 1e6);
+    }
+    const sample = new CachedSample(
+      data,
+      instance,
+      writer,
+      status,
+      change.sequenceNumber,
+      seconds,
+      nanoseconds,
+      arrival,
+    );
+    if (change.payload !== 'none') sample.size = change.end - change.offset;
+    sample.marks = marks;
+    const { presenter, backlog } = this.setup;
+    if (presenter === undefined) backlog.offer(sample);
+    else presenter.add(sample);
+  }
+
+  private stamp(): Arrival {
+    const { clock, dispatcher } = this.setup.context;
+    dispatcher.post(this.forgetArrival);
+    return (this.arrival = { time: clock.wallClock() });
+  }
+
+  private readonly forgetArrival = (): void => {
+    this.arrival = undefined;
+  };
+
+  /** A relay's deeper history must not push out a newer sample that the writer itself has delivered. */
+  private isSuperseded(instance: Instance, { originalWriter }: ChangeMarks): boolean {
+    if (!originalWriter || instance.lastWriter?.guid !== originalWriter.writerGuid) return false;
+    return instance.lastSequenceNumber >= originalWriter.sequenceNumber;
+  }
+
+  private shortageOfSamples(): Shortage | undefined {
+    const { cache } = this;
+    const { pending, pendingBytes } = this.setup.rules;
+    if (cache.count + pending >= this.maxSamples) return 'samples-limit';
+    return cache.bytes + pendingBytes >= this.maxBytes ? 'bytes-limit' : undefined;
+  }
+
+  private shortage(instance: Instance | undefined): Shortage | undefined {
+    if (instance === undefined) {
+      return this.cache.instances.byKey.size >= this.maxInstances
+        ? 'instances-limit'
+        : this.shortageOfSamples();
+    }
+    const held = instance.count + instance.pending;
+    const { depth } = this.cache;
+    if (depth === 0)
+      return held >= this.maxPerInstance ? 'samples-per-instance-limit' : this.shortageOfSamples();
+    if (held < depth) return this.shortageOfSamples();
+    // It takes the place of another, unless it has to wait outside the cache first.
+    return this.setup.rules.pendingBytes >= this.maxBytes ? 'bytes-limit' : undefined;
+  }
+
+  /** A reliable reader pushes back where taking samples will make room; otherwise the change is dropped. */
+  private refuse(
+    shortage: Shortage,
+    change: ReceivedChange,
+    writer: MatchedWriter,
+    instance: Instance | undefined,
+  ): boolean {
+    const { context, topic, presenter, backlog } = this.setup;
+    const hopeless =
+      shortage === 'instances-limit'
+        ? this.cache.instances.unwritten === 0 && backlog.length === 0
+        : presenter?.abandonIfStuck(
+            writer,
+            shortage === 'samples-per-instance-limit' ? instance : undefined,
+          ) === true;
+    const held = this.reliable && !hopeless;
+    if (writer.rejected !== change.sequenceNumber && !(held && shortage === 'bytes-limit')) {
+      writer.rejected = change.sequenceNumber;
+      this.setup.onRejected(shortage === 'bytes-limit' ? 'samples-limit' : shortage, instance);
+    }
+    if (held) {
+      this.blocked = true;
+      return false;
+    }
+    presenter?.spoil(writer);
+    context.reporter.report(
+      'sample-rejected',
+      `${writer.guid} ${shortage}`,
+      `Topic ${show(topic.name)}: the reader is full, and dropped a sample from ${describeEndpoint(writer.data)}; take samples sooner, or raise ${LIMIT_OPTIONS[shortage]}`,
+    );
+    return true;
+  }
+}

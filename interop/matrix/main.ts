@@ -1,4 +1,5 @@
 /** Plays every scenario both ways against each peer, and prints the table. Arguments select rows or columns by name. */
+import { inParallel } from '../harness/index.js';
 import { isAbsent } from '../peers/index.js';
 import { bothWays, otherImplementations } from './casts.js';
 import { scenarios } from './scenarios.js';
@@ -59,10 +60,7 @@ async function main(): Promise<void> {
       }),
     ),
   );
-  const worker = async (): Promise<void> => {
-    for (let run = runs.pop(); run; run = runs.pop()) await run();
-  };
-  await Promise.all(Array.from({ length: networksAtOnce }, worker));
+  await inParallel(networksAtOnce, runs);
   printTable([
     heading,
     ...rows.map(({ scenario, cells }) => [scenario.name, ...cells.map((ways) => ways.join(' / '))]),

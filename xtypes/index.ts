@@ -1,3 +1,12 @@
 export * from './model.js';
 export type * from './sample-codec.js';
 export type * from './type-support.js';
+export * from './public.js';
+export { CdrReader } from './cdr-reader.js';
+export { CdrWriter } from './cdr-writer.js';
+export { keyMembers } from './codec/key-holder.js';
+export { hashMemberId } from './member-id.js';
+export { nearestName } from './nearest-name.js';
+export { codecOf } from './support.js';
+export { defaultValue } from './values/defaults.js';
+export { labelValue } from './values/unions.js';

@@ -10,3 +10,4 @@ export { nearestName } from './nearest-name.js';
 export { codecOf } from './support.js';
 export { defaultValue } from './values/defaults.js';
 export { labelValue } from './values/unions.js';
+export * from './type-object/index.js';

@@ -242,10 +242,14 @@ export interface EngineLimits {
   maxSampleSize: number;
   /** Bytes that a writer holds unsent or unacknowledged before it is `full`. */
   writerWindow: number;
+  /** Bytes that a writer keeps for a reader that has gone silent, while it goes on serving the others. */
+  maxWriterBacklog: number;
   /** Bytes that a participant holds in samples that are incomplete or out of order. */
   maxPendingBytes: number;
   maxRemoteParticipants: number;
   maxRemoteEndpoints: number;
+  /** Bytes in the announcements of remote endpoints. */
+  maxDiscoveryBytes: number;
 }
 
 export interface CapturedDatagram {
@@ -283,6 +287,8 @@ export interface NetworkOptions {
   maxParticipantIndex?: number;
   /** How long peers wait, hearing nothing, before they forget this participant. */
   leaseDuration?: number;
+  /** How often it announces itself; by default every 2.5 s, or four times in a shorter lease. */
+  announcementPeriod?: number;
   /** The largest datagram to another host; by default what the interface's MTU allows. */
   maxDatagramSize?: number;
   socketBufferSize?: number;
@@ -340,6 +346,15 @@ export interface RtpsParticipant {
    */
   requestTypes(to: GuidPrefix, build: (writer: Guid, sequenceNumber: number) => Uint8Array): boolean;
   replyTypes(to: GuidPrefix, payload: Uint8Array): void;
+  /**
+   * Chooses the TypeInformation that each peer gets for one of our endpoints, since some refuse what others
+   * need. Equal answers must be the same object.
+   */
+  tailorTypeInformation(
+    choose: (endpoint: EndpointData, peer: ParticipantData) => Uint8Array | undefined,
+  ): void;
+  /** Withdraws one of our endpoints from those peers and announces it again, as they read types only once. */
+  reintroduce(endpoint: Guid, to: (peer: ParticipantData) => boolean): void;
   report(): NetworkReport;
   /** Sends what is waiting, says goodbye and releases every socket and timer. */
   close(): Promise<void>;

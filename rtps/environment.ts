@@ -53,6 +53,8 @@ export interface DatagramSocket {
 }
 
 export interface Environment extends Clock {
+  /** Where sequence numbers and counts start from: 0, except to test their boundaries. */
+  readonly origin?: { sequenceNumber: number; count: number };
   randomBytes(length: number): Uint8Array;
   interfaces(): InterfaceAddress[];
   /** Rejects with an error whose `code` is `EADDRINUSE` if the port is taken. */

@@ -1,3 +1,7 @@
 export * from './contract.js';
 export type * from './environment.js';
 export * from './policies.js';
+export { createRtpsParticipant } from './participant.js';
+export { nodeEnvironment } from './transport/node-environment.js';
+export { OptionError } from './transport/settings.js';
+export { implementationOf, vendorName, type Implementation } from './vendors.js';

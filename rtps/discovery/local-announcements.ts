@@ -1,0 +1,125 @@
+import {
+  DISPOSED,
+  UNREGISTERED,
+  type EndpointData,
+  type Guid,
+  type GuidPrefix,
+  type ParticipantData,
+} from '../contract.js';
+import type { Clock } from '../environment.js';
+import { prefixOf } from '../messages/identifiers.js';
+import { PID } from '../messages/parameter-ids.js';
+import type { Peer } from '../transport/peer.js';
+import type { BuiltinTopic } from './builtin-topic.js';
+import { encodeEndpoint, encodeKey } from './endpoint-data.js';
+
+export type TypeInformationChoice = (endpoint: EndpointData, peer: ParticipantData) => Uint8Array | undefined;
+
+export interface PeerDirectory {
+  peer(prefix: GuidPrefix): Peer | undefined;
+  peers(): Peer[];
+}
+
+interface Announcement {
+  data: EndpointData;
+  /** The change that carries each form of the type information. */
+  variants: Map<Uint8Array | undefined, number>;
+}
+
+/** A withdrawal is kept a while, for a peer that we have lost but that has not lost us. */
+const WITHDRAWAL_KEPT_FOR = 120_000;
+const WITHDRAWALS_KEPT = 256;
+const MAX_WITHDRAWALS = 65_536;
+
+/** The sending half of SEDP, for our writers or for our readers. */
+export class LocalAnnouncements {
+  choose: TypeInformationChoice | undefined;
+  private readonly announcements = new Map<Guid, Announcement>();
+  private readonly withdrawals: { number: number; at: number }[] = [];
+
+  constructor(
+    private readonly topic: BuiltinTopic,
+    private readonly clock: Clock,
+    private readonly directory: PeerDirectory,
+  ) {}
+
+  /** Throws, and changes nothing, if the announcement is too large. */
+  announce(data: EndpointData): void {
+    const announcement: Announcement = { data, variants: new Map() };
+    this.addVariant(announcement, data.typeInformation);
+    this.retract(data.guid);
+    this.announcements.set(data.guid, announcement);
+    for (const peer of this.directory.peers()) this.provide(announcement, peer);
+  }
+
+  private variantFor({ data }: Announcement, peer: Peer): Uint8Array | undefined {
+    return this.choose && data.typeInformation ? this.choose(data, peer.data) : data.typeInformation;
+  }
+
+  private provide(announcement: Announcement, peer: Peer): void {
+    const variant = this.variantFor(announcement, peer);
+    if (!announcement.variants.has(variant)) this.addVariant(announcement, variant);
+  }
+
+  private addVariant(announcement: Announcement, typeInformation: Uint8Array | undefined): void {
+    const { data } = announcement;
+    const audience = (reader: Guid): boolean => {
+      const peer = this.directory.peer(prefixOf(reader));
+      return peer !== undefined && this.variantFor(announcement, peer) === typeInformation;
+    };
+    const number = this.topic.write(encodeEndpoint({ ...data, typeInformation }), {
+      keyHash: Buffer.from(data.guid, 'hex'),
+      audience: this.choose && data.typeInformation ? audience : undefined,
+    });
+    announcement.variants.set(typeInformation, number);
+  }
+
+  onPeer(peer: Peer): void {
+    if (this.choose) for (const announcement of this.announcements.values()) this.provide(announcement, peer);
+  }
+
+  /** Whether the peer has the endpoint's announcement, or will never read one. */
+  isKnownTo(guid: Guid, peer: Peer): boolean {
+    const announcement = this.announcements.get(guid);
+    if (!announcement || !this.topic.isReadBy(peer)) return true;
+    return this.topic.isAcknowledgedBy(peer, Math.max(...announcement.variants.values()));
+  }
+
+  private retract(guid: Guid): void {
+    for (const number of this.announcements.get(guid)?.variants.values() ?? [])
+      this.topic.writer.remove(number);
+    this.announcements.delete(guid);
+  }
+
+  withdraw(guid: Guid, audience?: (reader: Guid) => boolean): void {
+    this.retract(guid);
+    const options = { status: DISPOSED | UNREGISTERED, keyHash: Buffer.from(guid, 'hex'), audience };
+    const at = this.clock.now();
+    this.withdrawals.push({ number: this.topic.write(encodeKey(PID.endpointGuid, guid), options), at });
+    this.prune(at);
+  }
+
+  reintroduce(guid: Guid, to: (peer: ParticipantData) => boolean): void {
+    const data = this.announcements.get(guid)?.data;
+    if (!data) return;
+    const prefixes = new Set(
+      this.directory.peers().flatMap((peer) => (to(peer.data) ? [peer.data.prefix] : [])),
+    );
+    this.withdraw(guid, (reader) => prefixes.has(prefixOf(reader)));
+    this.announce(data);
+  }
+
+  prune(now: number): void {
+    const { withdrawals } = this;
+    const { writer } = this.topic;
+    while (withdrawals.length > 0) {
+      const { number, at } = withdrawals[0];
+      const stale = now - at > WITHDRAWAL_KEPT_FOR;
+      const surplus =
+        withdrawals.length > (number <= writer.acknowledged ? WITHDRAWALS_KEPT : MAX_WITHDRAWALS);
+      if (!surplus && !(stale && number <= writer.acknowledged)) return;
+      writer.remove(number);
+      withdrawals.shift();
+    }
+  }
+}

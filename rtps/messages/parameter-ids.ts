@@ -1,0 +1,62 @@
+/** RTPS 2.5 §9.6.2.2 and §9.6.4; XTypes 1.3 §7.6.3. */
+export const PID = {
+  pad: 0x0000,
+  sentinel: 0x0001,
+  leaseDuration: 0x0002,
+  timeBasedFilter: 0x0004,
+  topicName: 0x0005,
+  ownershipStrength: 0x0006,
+  typeName: 0x0007,
+  domainId: 0x000f,
+  protocolVersion: 0x0015,
+  vendorId: 0x0016,
+  reliability: 0x001a,
+  liveliness: 0x001b,
+  durability: 0x001d,
+  durabilityService: 0x001e,
+  ownership: 0x001f,
+  presentation: 0x0021,
+  deadline: 0x0023,
+  destinationOrder: 0x0025,
+  latencyBudget: 0x0027,
+  partition: 0x0029,
+  lifespan: 0x002b,
+  userData: 0x002c,
+  groupData: 0x002d,
+  topicData: 0x002e,
+  unicastLocator: 0x002f,
+  multicastLocator: 0x0030,
+  defaultUnicastLocator: 0x0031,
+  metatrafficUnicastLocator: 0x0032,
+  metatrafficMulticastLocator: 0x0033,
+  contentFilter: 0x0035,
+  history: 0x0040,
+  resourceLimits: 0x0041,
+  expectsInlineQos: 0x0043,
+  defaultMulticastLocator: 0x0048,
+  transportPriority: 0x0049,
+  participantGuid: 0x0050,
+  groupGuid: 0x0052,
+  groupEntityId: 0x0053,
+  builtinEndpoints: 0x0058,
+  propertyList: 0x0059,
+  endpointGuid: 0x005a,
+  entityName: 0x0062,
+  keyHash: 0x0070,
+  statusInfo: 0x0071,
+  dataRepresentation: 0x0073,
+  typeConsistency: 0x0074,
+  typeInformation: 0x0075,
+  domainTag: 0x4014,
+  /** Fast DDS and Connext. */
+  productVersion: 0x8000,
+  /** Cyclone DDS, and Starling. */
+  writerDataLifecycle: 0x8003,
+  /** Cyclone DDS. */
+  participantVersionInfo: 0x8007,
+} as const;
+
+/** A standard parameter that invalidates its list for one who does not know it (RTPS 2.5 §9.6.2.2.1). */
+export function isUnknownAndRequired(id: number): boolean {
+  return (id & 0xc000) === 0x4000 && id !== PID.domainTag;
+}

@@ -19,26 +19,26 @@ export class Emitter<Events> extends EventEmitter {
 
   override on<K extends keyof Events & string>(event: K, listener: Listener<Events[K]>): this;
   override on(event: never, listener: never): this;
-  override on(event: string, listener: AnyListener): this {
+  override on(event: string, listener: unknown): this {
     // The helpers of node:events listen for 'error' on whatever they are given.
     if (!this.#events.includes(event) && !['error', 'newListener', 'removeListener'].includes(event)) {
       throw badParameter('The event', `one of ${this.#events.join(', ')}`, event);
     }
-    super.on(event, listener);
+    super.on(event, listener as AnyListener);
     this.onListener(event);
     return this;
   }
 
   override addListener<K extends keyof Events & string>(event: K, listener: Listener<Events[K]>): this;
   override addListener(event: never, listener: never): this;
-  override addListener(event: string, listener: AnyListener): this {
+  override addListener(event: string, listener: unknown): this {
     return this.on(event as never, listener as never);
   }
 
   override once<K extends keyof Events & string>(event: K, listener: Listener<Events[K]>): this;
   override once(event: never, listener: never): this;
-  override once(event: string, listener: AnyListener): this {
-    return super.once(event, listener);
+  override once(event: string, listener: unknown): this {
+    return super.once(event, listener as AnyListener);
   }
 
   /** @internal */

@@ -55,7 +55,11 @@ export type TypeSpec = { at: Location } & (
   | { kind: 'sequence'; element: Element; bound?: Expression }
   | { kind: 'map'; key: Element; element: Element; bound?: Expression }
   | { kind: 'array'; element: Element; dimensions: Expression[] }
-  | { kind: 'named'; name: ScopedName }
+  | {
+      kind: 'named';
+      name: ScopedName;
+      /** The primitives to suggest, if not those of IDL. */ builtIn?: string[];
+    }
   /** Legal IDL that DDS cannot carry, such as `any`. */
   | { kind: 'foreign'; spelling: string }
 );

@@ -1,5 +1,5 @@
 /** What values the primitive types hold, for every front end. */
-import { resolve, type DynamicType, type PrimitiveKind } from '../xtypes/index.js';
+import { isPrimitive, primitives, resolve, type DynamicType, type PrimitiveKind } from '../xtypes/index.js';
 import { refuse, type Location } from './diagnostics.js';
 import { PRIMITIVE_NAMES } from './idl/keywords.js';
 import type { ConstantValue } from './compilation.js';
@@ -20,21 +20,6 @@ export function integerRange({ bits, signed }: IntegerShape): [bigint, bigint] {
   return signed ? [-count / 2n, count / 2n - 1n] : [0n, count - 1n];
 }
 
-const TYPED_ARRAYS = {
-  byte: Uint8Array,
-  uint8: Uint8Array,
-  int8: Int8Array,
-  int16: Int16Array,
-  uint16: Uint16Array,
-  int32: Int32Array,
-  uint32: Uint32Array,
-  int64: BigInt64Array,
-  uint64: BigUint64Array,
-  float32: Float32Array,
-  float64: Float64Array,
-  float128: Float64Array,
-} as const;
-
 interface TypedArrayClass {
   name: string;
   new (values: never[]): ArrayBufferView;
@@ -42,7 +27,8 @@ interface TypedArrayClass {
 
 /** The class that holds a collection of this element, if it is a number. */
 export function typedArrayOf(element: DynamicType): TypedArrayClass | undefined {
-  return (TYPED_ARRAYS as Partial<Record<DynamicType['kind'], TypedArrayClass>>)[resolve(element).kind];
+  const type = resolve(element);
+  return isPrimitive(type) ? (primitives[type.kind].array as TypedArrayClass | undefined) : undefined;
 }
 
 /** A short name for messages. */

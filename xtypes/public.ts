@@ -50,3 +50,4 @@ export type {
 export { isOpaque, opaqueType } from './opaque.js';
 export { typeSupport, type TypeSupportOptions } from './support.js';
 export type { EncodeOptions, Encoding, JsonValue, TypeSupport } from './type-support.js';
+export type { Input, Without } from './value-types.js';

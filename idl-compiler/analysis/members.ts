@@ -1,4 +1,4 @@
-import { hashMemberId, resolve, type DynamicType, type Member } from '../../xtypes/index.js';
+import { hashMemberId, MAX_MEMBER_ID, resolve, type DynamicType, type Member } from '../../xtypes/index.js';
 import { refuse, type Location } from '../diagnostics.js';
 import { readDefault } from '../ros/field-values.js';
 import type { Field, Name } from '../syntax.js';
@@ -8,8 +8,6 @@ import type { Context } from './context.js';
 import { evaluateFor } from './evaluate.js';
 import { MemberNames, Unique } from './scope.js';
 import { requireComplete, resolveType } from './type-specs.js';
-
-const MAX_MEMBER_ID = 0x0fffffff;
 
 function innermost(declared: DynamicType): DynamicType {
   const type = resolve(declared);

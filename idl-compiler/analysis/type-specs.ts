@@ -22,14 +22,19 @@ const HABITS = new Map(
   }),
 );
 
-export function namedType(name: ScopedName, { scope }: Context): DynamicType {
+export function namedType(name: ScopedName, { scope }: Context, builtIn?: string[]): DynamicType {
   const written = spell(name);
   if (!scope.find(name)) {
     if (CORBA_TYPES.test(written)) throw new LeftOut(`'${written}'`);
-    if (HABITS.has(written))
+    if (!builtIn && HABITS.has(written))
       refuse(name.at, `unknown type '${written}'; did you mean '${HABITS.get(written)}'?`);
   }
-  const entry = scope.require(name, 'type', [...PRIMITIVES.keys(), 'string', 'wstring', 'sequence']);
+  const entry = scope.require(name, 'type', [
+    ...(builtIn ?? PRIMITIVES.keys()),
+    'string',
+    'wstring',
+    'sequence',
+  ]);
   return entry.kind === 'type'
     ? entry.type
     : refuse(name.at, `'${written}' is not a type`, {
@@ -87,7 +92,7 @@ export function resolveType(spec: TypeSpec, context: Context): DynamicType {
       });
     }
     case 'named':
-      return namedType(spec.name, context);
+      return namedType(spec.name, context, spec.builtIn);
     case 'foreign':
       throw new LeftOut(`'${spec.spelling}'`);
   }

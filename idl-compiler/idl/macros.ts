@@ -1,5 +1,6 @@
-import { refuse, textSource, type Location, type Reporter } from '../diagnostics.js';
+import { refuse, type Location, type Reporter } from '../diagnostics.js';
 import { LIMITS } from '../limits.js';
+import { textSource } from '../source-files.js';
 import { joinTokens, tokenize, type Token } from './lexer.js';
 
 interface Macro {

@@ -1,6 +1,6 @@
-import { refuse, textSource, type Reporter, type Source } from '../diagnostics.js';
+import { refuse, type Reporter, type Source } from '../diagnostics.js';
 import { LIMITS } from '../limits.js';
-import type { IncludePath } from '../source-files.js';
+import { textSource, type IncludePath } from '../source-files.js';
 import { suggest } from '../suggest.js';
 import { conditionHolds } from './conditions.js';
 import { joinTokens, tokenize, type Token } from './lexer.js';

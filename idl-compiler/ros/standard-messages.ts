@@ -24,7 +24,9 @@ function root(): string {
 export function standardRosMessage(name: string): string | undefined {
   if (name === SERVICE_EVENT_INFO) return SERVICE_EVENT_INFO_TEXT;
   const path = join(root(), `${name}.msg`);
-  return /^\w+\/msg\/\w+$/.test(name) && isFile(path) ? readSource(path).text : undefined;
+  if (!/^\w+\/msg\/\w+$/.test(name) || !isFile(path)) return undefined;
+  // Each file goes on with copies of the messages that it uses.
+  return readSource(path).text.split(/^={10,}$/m)[0];
 }
 
 export function standardRosMessageNames(): string[] {

@@ -88,8 +88,8 @@ export class ExportedNames {
   }
 
   /** Exports each declaration under its bare name too, where nothing else in the file has that name. */
-  aliases(): string[] {
-    const declared = new Set([...this.#names.values(), ...this.#modules.values()]);
+  aliases(imported: string[]): string[] {
+    const declared = new Set([...imported, ...this.#names.values(), ...this.#modules.values()]);
     const candidates = new Map<string, string[]>();
     for (const [{ path, kind }, name] of this.#names) {
       const bare = path[path.length - 1];

@@ -43,7 +43,7 @@ export class ModuleWriter {
     const body = [
       ...ordered.flatMap((item) => this.#declaration(item)),
       ...this.names.modules(this.flavour),
-      this.names.aliases(),
+      this.names.aliases(this.references.importedNames()),
     ];
     return [this.references.imports(), ...body];
   }

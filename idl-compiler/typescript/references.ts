@@ -50,6 +50,10 @@ export class References {
     return entry.local;
   }
 
+  importedNames(): string[] {
+    return [...this.#imported.keys()].map(({ name }) => name);
+  }
+
   imports(): string[] {
     const byModule = new Map<string, string[]>();
     for (const [{ module, name }, { local, isValue }] of this.#imported) {

@@ -70,7 +70,12 @@ function basicType(tag: Tag, kindAttribute: string, nameAttribute: string, bound
   if (primitive) return { kind: 'primitive', primitive, at };
   if (text === 'string' || text === 'wstring') return { kind: text, bound: boundOf(tag, boundAttribute), at };
   if (text === 'nonBasic') tag.require(nameAttribute);
-  return { kind: 'named', name: name ?? scopedName(text, at), at: name?.at ?? at };
+  return {
+    kind: 'named',
+    name: name ?? scopedName(text, at),
+    at: name?.at ?? at,
+    builtIn: [...PRIMITIVES.keys(), 'nonBasic'],
+  };
 }
 
 /** XTypes 1.2 §7.3.2.4.4: a sequence binds tightest, then an array, then a map. */

@@ -1,9 +1,10 @@
 import { parseXml, XmlComment, XmlElement, XmlError } from '@rgrove/parse-xml';
-import { refuse, textSource, type Location, type Reporter, type Source } from '../diagnostics.js';
+import { refuse, type Location, type Reporter, type Source } from '../diagnostics.js';
 import { parseExpression } from '../idl/expressions.js';
 import { tokenize } from '../idl/lexer.js';
 import { TokenStream } from '../idl/token-stream.js';
 import { LIMITS } from '../limits.js';
+import { textSource } from '../source-files.js';
 import { suggest } from '../suggest.js';
 import { scopedName, type Expression, type Name, type ScopedName } from '../syntax.js';
 

@@ -13,7 +13,7 @@ import {
 import { isPortablePattern, likePattern, matchPattern } from './patterns.js';
 import { againstConstant, holds, mirrored, type Test } from './relations.js';
 import { compareScalars, familyOf, findEnumerator, scalarReader, toScalar } from './scalars.js';
-import { parseNumber, unquote } from './tokens.js';
+import { parseNumber, tokenize, unquote } from './tokens.js';
 
 /** Bounds the work per sample of a LIKE or MATCH that a peer chose. */
 const maxPatternLength = 1024;
@@ -243,7 +243,14 @@ export function compileQuery(
   return compile(type, expression, parameters, true);
 }
 
-/** Refuses a filter that would be wrong for any type. */
-export function checkFilterSyntax(expression: string): void {
+/** The filter without unnecessary white space. Refuses one that would be wrong for any type. */
+export function canonicalFilter(expression: string): string {
   parseExpression(expression, false);
+  const tokens = tokenize(expression, refuser(expression));
+  let text = '';
+  for (let i = 0; i < tokens.length - 1; i++) {
+    if (i > 0 && tokens[i - 1].kind !== 'symbol' && tokens[i].kind !== 'symbol') text += ' ';
+    text += expression.slice(tokens[i].position, tokens[i + 1].position).trimEnd();
+  }
+  return text;
 }

@@ -1,2 +1,2 @@
-export { checkFilterSyntax, compileFilter, compileQuery, type Filter, type Query } from './compiler.js';
+export { canonicalFilter, compileFilter, compileQuery, type Filter, type Query } from './compiler.js';
 export { FilterError } from './filter-error.js';

@@ -160,7 +160,9 @@ export function compareUnions(
     keyed: keyed && (path !== '' || writerType.discriminatorIsKey === true),
     inline: true,
   });
-  const clash = explainNames(comparison, path, readerType.members, writerType.members);
+  // Compilers number a union's members from 0 or from 1, and only a mutable union sends the numbers.
+  const idsCount = !comparison.rules.layoutOnly || readerType.extensibility === 'mutable';
+  const clash = idsCount && explainNames(comparison, path, readerType.members, writerType.members);
   if (clash) return clash;
 
   const cases = { reader: casesOf(readerType), writer: casesOf(writerType) };

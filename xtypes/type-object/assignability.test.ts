@@ -139,6 +139,7 @@ describe('explainUnassignable', () => {
   });
 
   it.each([
+    [{ layoutOnly: true }, union('final', 'case 1: long a;'), union('final', 'case 1: @id(1) long a;')],
     [{ ignoreMemberNames: true }, struct('long a;'), struct('long b;')],
     [{ dialect: 'cyclone-0.10' }, struct('int8 a; uint8 b;'), struct('char a; octet b;')],
     [

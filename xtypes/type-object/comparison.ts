@@ -12,7 +12,7 @@ export interface AssignabilityRules {
   preventTypeWidening: boolean;
   /** Types that this dialect cannot tell apart count as the same. */
   dialect: Dialect;
-  /** Only what changes the bytes counts: not an enum's extensibility, nor the hash of a nested final type. */
+  /** Only what changes the bytes counts: not an enum's extensibility, unsent ids, or a nested type's hash. */
   layoutOnly: boolean;
   /** The writer sends XCDR1, in which a reader cannot find the end of a nested appendable type. */
   xcdr1: boolean;

@@ -5,7 +5,7 @@ export type Equivalence = 'minimal' | 'complete';
 
 /**
  * How a peer spells a TypeObject. Cyclone DDS before 11 has no 8-bit integers, marks keys must-understand,
- * and marks no enumerator as the default unless the IDL does.
+ * and marks no enumerator as the default.
  */
 export type Dialect = 'standard' | 'cyclone-0.10';
 

@@ -171,8 +171,8 @@ export class ObjectWriter {
 
   private enum(type: EnumType): void {
     const { out } = this;
-    const implied = this.spelling.dialect === 'standard' ? type.enumerators[0] : undefined;
-    const chosen = type.enumerators.find((enumerator) => enumerator.isDefault) ?? implied;
+    const preferred = type.enumerators.find((enumerator) => enumerator.isDefault) ?? type.enumerators[0];
+    const chosen = this.spelling.dialect === 'standard' ? preferred : undefined;
     this.enumeratedHeader(type);
     this.members(
       type.enumerators.toSorted((a, b) => a.value - b.value),

@@ -103,7 +103,7 @@ describe('back-pressure', () => {
     })();
     await world.run(5000);
     expect(written).toBeLessThan(20);
-    expect(reader.read()).toHaveLength(5);
+    expect(reader.counters.received).toBe(5);
     expect(await drain(100)).toEqual(upTo(100));
   });
 

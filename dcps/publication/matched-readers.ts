@@ -1,4 +1,4 @@
-import type { EndpointData, Guid } from '../../rtps/index.js';
+import { implementationOf, type EndpointData, type Guid } from '../../rtps/index.js';
 import type { DynamicType } from '../../xtypes/index.js';
 import { messageOf, show } from '../core/errors.js';
 import type { Reporter } from '../core/reporter.js';
@@ -50,7 +50,7 @@ export class MatchedReaders {
     if (!announced || !this.type || announced.filterClassName !== SQL_FILTER_CLASS) return undefined;
     try {
       const filter = compileFilter(this.type, announced.expression, announced.parameters);
-      return filter.portable || reader.participant.vendorId === 0 ? filter : undefined;
+      return filter.portable || implementationOf(reader.participant) === 'starling' ? filter : undefined;
     } catch (error) {
       this.reporter.count(
         'filter-not-applied',

@@ -191,7 +191,11 @@ export class WritePath {
   /** For a writer that closes (DDS 1.4 §2.2.3.21). These changes push no sample out of the history. */
   disposeAll(): void {
     for (const { keyValue, disposed } of this.history.instances.values()) {
-      if (!disposed) this.send(this.prepare(DISPOSED | UNREGISTERED, keyValue, undefined, undefined));
+      if (disposed) continue;
+      const change = this.prepare(DISPOSED | UNREGISTERED, keyValue, undefined, undefined);
+      // Outside a set that is still open, the change would pass for its end.
+      change.placement = this.setup.publisher.place();
+      this.send(change);
     }
   }
 
@@ -271,23 +275,25 @@ export class WritePath {
     return !this.history.limited || this.history.makeRoom(value);
   }
 
-  private send({ status, value, serializer, payload, time, inlineQos, audience }: Change): number {
-    const { keyed, opaque } = this.setup.topic;
+  private send({ status, value, serializer, payload, time, inlineQos, audience, placement }: Change): number {
+    const { topic } = this.setup;
     // A reader finds the instance of typed data in the payload, so that needs no hash.
-    const keyHash = keyed && (status !== 0 || opaque) ? this.codec.keyHashes(value)[0] : undefined;
+    const keyHash = topic.keyed && (status !== 0 || topic.opaque) ? topic.keyHash(value) : undefined;
+    const set = placement?.set;
+    const setStart = set === this.set ? this.setStart : this.engine.lastSequenceNumber + 1;
+    if (placement) inlineQos.push(...placementParameters(placement, setStart));
     const options = { status, keyHash, inlineQos: inlineQos.length > 0 ? inlineQos : undefined, audience };
-    return this.engine.write(serializer, payload, time.seconds, time.nanoseconds, options);
+    const sequenceNumber = this.engine.write(serializer, payload, time.seconds, time.nanoseconds, options);
+    this.set = set;
+    this.setStart = setStart;
+    return sequenceNumber;
   }
 
   private commit(change: Change): void {
     const { history } = this;
-    const { status, time, placement } = change;
-    const set = placement?.set;
-    const setStart = set === this.set ? this.setStart : this.engine.lastSequenceNumber + 1;
-    if (placement) change.inlineQos.push(...placementParameters(placement, setStart));
+    const { status, time } = change;
+    const set = change.placement?.set;
     const sequenceNumber = this.send(change);
-    this.set = set;
-    this.setStart = setStart;
     if (change.receipt) change.receipt.sequenceNumber = sequenceNumber;
     if (set) history.joinSet(sequenceNumber, set);
     const instance = history.register(change.value);

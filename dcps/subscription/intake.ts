@@ -1,4 +1,4 @@
-import { DISPOSED, UNREGISTERED, type ReceivedChange } from '../../rtps/index.js';
+import { DISPOSED, implementationOf, UNREGISTERED, type ReceivedChange } from '../../rtps/index.js';
 import type { SampleCodec } from '../../xtypes/index.js';
 import type { Context } from '../core/context.js';
 import { messageOf, show } from '../core/errors.js';
@@ -20,7 +20,6 @@ import type { Presenter } from './presenter.js';
 const DEFAULT_MAX_INSTANCES = 1_000_000;
 const DEFAULT_KEEP_ALL_BYTES = 64 * 2 ** 20;
 const DEFAULT_KEEP_LAST_BYTES = 2 ** 30;
-const CYCLONE_DDS = 0x0110;
 
 type Shortage = RejectedReason | 'bytes-limit';
 
@@ -145,7 +144,7 @@ export class Intake {
     const status = change.status & (DISPOSED | UNREGISTERED);
     const { topic, filteredBy } = this.setup;
     // Cyclone's dds_writedispose is a sample and its disposal in one change.
-    const withSample = change.payload === 'data' && writer.data.participant.vendorId === CYCLONE_DDS;
+    const withSample = change.payload === 'data' && implementationOf(writer.data.participant) === 'cyclone';
     if (withSample && !this.receiveData(change, writer, marks)) return false;
     if (status === 0) return true;
     let instance = topic.keyed ? change.keyHash && instances.withHash(change.keyHash) : instances.get(0);

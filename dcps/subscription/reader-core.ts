@@ -175,12 +175,13 @@ export class ReaderCore {
     const newest = cache.last!.order;
     const hadChance = this.host.announceData();
     if (this.closed) return;
-    if (hadChance) {
+    if (cache.consumed !== consumed) {
+      // A listener that takes one sample at a time is called for as long as it makes headway.
+      if (cache.firstUnread !== undefined) this.scheduleNotice();
+    } else if (hadChance) {
       this.backlog.offered = newest;
       this.afterAccess();
     }
-    // A listener that takes one sample at a time is called for as long as it makes headway.
-    if (cache.consumed !== consumed && cache.firstUnread !== undefined) this.scheduleNotice();
   };
 
   private resume(): void {

@@ -1,4 +1,4 @@
-import type { Guid, Timer } from '../../rtps/index.js';
+import { implementationOf, type Guid, type Timer } from '../../rtps/index.js';
 import type { Context } from '../core/context.js';
 import { groupDigest } from '../core/group-digest.js';
 import { Queue } from '../core/queue.js';
@@ -150,5 +150,5 @@ export class RemoteGroup {
 }
 
 function isOurs({ writer }: Part): boolean {
-  return writer.data.participant.vendorId === 0;
+  return implementationOf(writer.data.participant) === 'starling';
 }

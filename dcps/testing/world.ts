@@ -63,12 +63,8 @@ export class World {
   }
 
   /** Lets virtual time pass until the promise has settled. */
-  async settle<T>(promise: Promise<T>): Promise<T> {
-    let settled = false;
-    const done = () => void (settled = true);
-    promise.then(done, done);
-    await this.net.runUntil(() => settled);
-    return promise;
+  settle<T>(promise: Promise<T>): Promise<T> {
+    return this.net.settle(promise);
   }
 
   run(ms = 50) {

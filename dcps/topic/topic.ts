@@ -25,6 +25,7 @@ export interface TopicFormat {
   typeName: string;
   keyed: boolean;
   codec: SampleCodec;
+  keyHash(value: unknown): Uint8Array | undefined;
   /** Whether samples are OpaqueSamples. */
   opaque: boolean;
   /** The type for filters; absent if samples are not decoded. */

@@ -1,5 +1,5 @@
 /** What values the primitive types hold, for every front end. */
-import { isPrimitive, primitives, resolve, type DynamicType, type PrimitiveKind } from '../xtypes/index.js';
+import { resolve, type DynamicType, type PrimitiveKind } from '../xtypes/index.js';
 import { refuse, type Location } from './diagnostics.js';
 import { PRIMITIVE_NAMES } from './idl/keywords.js';
 import type { ConstantValue } from './compilation.js';
@@ -18,17 +18,6 @@ export function integerShape(kind: DynamicType['kind']): IntegerShape | undefine
 export function integerRange({ bits, signed }: IntegerShape): [bigint, bigint] {
   const count = 1n << BigInt(bits);
   return signed ? [-count / 2n, count / 2n - 1n] : [0n, count - 1n];
-}
-
-interface TypedArrayClass {
-  name: string;
-  new (values: never[]): ArrayBufferView;
-}
-
-/** The class that holds a collection of this element, if it is a number. */
-export function typedArrayOf(element: DynamicType): TypedArrayClass | undefined {
-  const type = resolve(element);
-  return isPrimitive(type) ? (primitives[type.kind].array as TypedArrayClass | undefined) : undefined;
 }
 
 /** A short name for messages. */

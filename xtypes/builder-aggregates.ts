@@ -39,7 +39,7 @@ export type MemberList<M> = readonly M[] | (() => readonly M[]);
 export type AggregatedOptions = Partial<Omit<Aggregated, 'name'>>;
 export type StructOptions = AggregatedOptions & { base?: TypeLike };
 export type UnionOptions = AggregatedOptions &
-  Pick<UnionType, 'discriminatorIsKey' | 'discriminatorTryConstruct'>;
+  Pick<UnionType, 'discriminatorIsKey' | 'discriminatorDefault' | 'discriminatorTryConstruct'>;
 
 const EXTENSIBILITIES: readonly unknown[] = ['final', 'appendable', 'mutable'];
 const DEEPEST_DEFAULT = 32;

@@ -8,7 +8,6 @@ export { keyMembers } from './codec/key-holder.js';
 export { hashMemberId, MAX_MEMBER_ID } from './member-id.js';
 export { nearestName } from './nearest-name.js';
 export { codecOf } from './support.js';
-export { defaultValue } from './values/defaults.js';
+export { arrayClassOf, defaultValue } from './values/defaults.js';
 export { labelValue } from './values/unions.js';
 export * from './type-object/index.js';
-export { isPrimitive, primitives } from './values/primitives.js';

@@ -13,6 +13,7 @@ test.each([
   ['double', '1 / 4.0 + .5e1', 5.25],
   ['float', '2', 2],
   ['boolean', 'TRUE', true],
+  ['char', '65', 'A'],
   ['char', "'\\x41'", 'A'],
   ['wchar', "L'\\u20ac'", '€'],
   ['string', '"a\\tb" "\\101\\xc3\\xa9"', 'a\tbAé'],
@@ -73,6 +74,13 @@ test('names resolve from the inside out, in reopened modules', () => {
 test("a member takes its typedef's default", () => {
   const types = parseIdl('@default(3) typedef long T; struct A { T a; @default(0) T b; };');
   expect(types.get('A').create()).toEqual({ a: 3, b: 0 });
+});
+
+test('a discriminator may have a default', () => {
+  const types = parseIdl(
+    'union U switch (@default(2) long) { case 0: long a; case 2: @default(7) short b; };',
+  );
+  expect(types.get('U').create()).toEqual({ $d: 2, b: 7 });
 });
 
 test.each([

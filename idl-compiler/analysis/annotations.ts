@@ -98,7 +98,9 @@ export class Annotations {
         reporter.warn(name.at, `unknown annotation '@${spell(name)}' is ignored${hint}`);
     } else if (standard.targets && !standard.targets.includes(this.target)) {
       const message = `@${key} applies to ${standard.targets.join(', ')}, not to this ${this.target}`;
-      if (inComment) reporter.warn(name.at, `${message}; it is ignored`);
+      // The last two change no byte of a sample.
+      if (inComment || key === 'topic' || key === 'nested')
+        reporter.warn(name.at, `${message}; it is ignored`);
       else refuse(name.at, message);
     } else {
       const earlier = this.#uses.get(key);

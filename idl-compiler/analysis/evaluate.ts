@@ -131,6 +131,10 @@ export function evaluateFor(node: Expression, scope: Scope, type: DynamicType): 
   if (kind === 'boolean' && value.kind === 'integer' && (value.value === 0n || value.value === 1n)) {
     return { kind: 'boolean', value: value.value === 1n };
   }
+  if (kind.startsWith('char') && value.kind === 'integer') {
+    const code = checkRange(value.value, [0n, kind === 'char8' ? 0xffn : 0xffffn], 'a character', node.at);
+    return { kind: 'character', value: String.fromCharCode(Number(code)) };
+  }
   return value;
 }
 

@@ -77,11 +77,15 @@ export function parseDeclarator(
   name: Name,
   type: TypeSpec,
 ): { name: Name; type: TypeSpec } {
+  // OpenDDS annotates the elements of an array here.
+  const start = stream.position;
+  const annotations = parseAnnotations(stream);
+  if (!stream.at('[')) stream.position = start;
   const dimensions: Expression[] = [];
   while (stream.accept('[')) {
     dimensions.push(parseExpression(stream));
     stream.expect(']');
   }
   if (dimensions.length === 0) return { name, type };
-  return { name, type: { kind: 'array', element: { type, annotations: [] }, dimensions, at: type.at } };
+  return { name, type: { kind: 'array', element: { type, annotations }, dimensions, at: type.at } };
 }

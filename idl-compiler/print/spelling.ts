@@ -1,5 +1,11 @@
 /** Names, values and anonymous types in IDL's syntax. A peer may have chosen any of the text. */
-import { resolve, type DynamicType, type PrimitiveKind, type TryConstruct } from '../../xtypes/index.js';
+import {
+  resolve,
+  type ArrayType,
+  type DynamicType,
+  type PrimitiveKind,
+  type TryConstruct,
+} from '../../xtypes/index.js';
 import { KEYWORDS, PRIMITIVE_NAMES } from '../idl/keywords.js';
 
 /** What is no name in IDL becomes one, so that it cannot add syntax. */
@@ -66,17 +72,17 @@ export interface TypeSpeller {
   hoist(array: DynamicType): string;
 }
 
+function elementAnnotations(type: Pick<ArrayType, 'elementTryConstruct' | 'elementExternal'>): string[] {
+  return [...tryConstruct(type.elementTryConstruct), ...(type.elementExternal ? ['@external'] : [])];
+}
+
 export function spellType(type: DynamicType, speller: TypeSpeller): string {
   if ('name' in type) return speller.refer(pathOf(type.name));
   if (type.kind === 'array') return speller.hoist(type);
   if (type.kind === 'string' || type.kind === 'wstring')
     return type.bound > 0 ? `${type.kind}<${type.bound}>` : type.kind;
   if (!('element' in type)) return PRIMITIVE_NAMES[type.kind as PrimitiveKind];
-  const element = [
-    ...tryConstruct(type.elementTryConstruct),
-    ...(type.elementExternal ? ['@external'] : []),
-    spellType(type.element, speller),
-  ];
+  const element = [...elementAnnotations(type), spellType(type.element, speller)];
   const parts = [element.join(' '), ...('bound' in type && type.bound > 0 ? [String(type.bound)] : [])];
   if (type.kind === 'map')
     parts.unshift([...tryConstruct(type.keyTryConstruct), spellType(type.key, speller)].join(' '));
@@ -87,5 +93,6 @@ export function spellType(type: DynamicType, speller: TypeSpeller): string {
 
 export function spellDeclaration(name: string, type: DynamicType, speller: TypeSpeller): string {
   if (type.kind !== 'array') return `${spellType(type, speller)} ${name}`;
-  return `${spellType(type.element, speller)} ${name}${type.dimensions.map((size) => `[${size}]`).join('')}`;
+  const words = [spellType(type.element, speller), name, ...elementAnnotations(type)];
+  return `${words.join(' ')}${type.dimensions.map((size) => `[${size}]`).join('')}`;
 }

@@ -1,8 +1,8 @@
 /** Values as ROS 2 writes them: in .msg files, and as tuples in the `@default` of the IDL that it generates. */
-import { resolve, type DynamicType } from '../../xtypes/index.js';
+import { arrayClassOf, resolve, type DynamicType } from '../../xtypes/index.js';
 import { refuse, type Location } from '../diagnostics.js';
 import type { Value } from '../syntax.js';
-import { convertDefault, describeType, typedArrayOf } from '../values.js';
+import { convertDefault, describeType } from '../values.js';
 
 function unquote(text: string): string {
   const [quote] = text;
@@ -67,6 +67,6 @@ export function readDefault(text: string, declared: DynamicType, at: Location): 
     refuse(at, `expected at most ${type.bound} values, found ${items.length}`);
   }
   const values = items.map((item) => convertDefault(readScalar(item, type.element, at), type.element, at));
-  const TypedArray = typedArrayOf(type.element);
-  return TypedArray ? new TypedArray(values as never[]) : values;
+  const TypedArray = arrayClassOf(type.element);
+  return TypedArray ? Object.assign(new TypedArray(values.length), values) : values;
 }

@@ -13,7 +13,7 @@ module robot {
   bitset Status { bitfield<3> level; bitfield<2>; bitfield<1> armed; bitfield<40, long long> ticks; };
   bitset More : Status { bitfield<4, int8> trim; };
   @unit("m") typedef double Metres;
-  typedef Metres Matrix[2][3];
+  typedef Metres Matrix @try_construct(USE_DEFAULT) [2][3];
   struct Link;
   typedef sequence<Link> Links;
   // A joint in a tree.

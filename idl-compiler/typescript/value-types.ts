@@ -1,6 +1,7 @@
 /** The TypeScript type of each IDL type's values. */
 import {
   allMembers,
+  arrayClassOf,
   labelValue,
   resolve,
   type Described,
@@ -11,7 +12,7 @@ import {
   type UnionMember,
   type UnionType,
 } from '../../xtypes/index.js';
-import { integerShape, typedArrayOf } from '../values.js';
+import { integerShape } from '../values.js';
 import type { References } from './references.js';
 import { docComment, indent, literal, propertyName } from './syntax.js';
 
@@ -35,7 +36,7 @@ export class ValueTypes {
     if ('name' in type) return this.references.type(type);
     if (type.kind === 'map') return `Map<${this.use(type.key)}, ${this.use(type.element)}>`;
     if ('element' in type) {
-      const innermost = typedArrayOf(type.element)?.name ?? `${this.use(type.element)}[]`;
+      const innermost = arrayClassOf(type.element)?.name ?? `${this.use(type.element)}[]`;
       return innermost + '[]'.repeat(type.kind === 'array' ? type.dimensions.length - 1 : 0);
     }
     if (type.kind === 'boolean') return 'boolean';

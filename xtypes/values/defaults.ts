@@ -1,5 +1,12 @@
 /** Default values (XTypes 1.2 Table 9). */
-import { allMembers, type DynamicType, type Member, resolve, type ResolvedType } from '../model.js';
+import {
+  allMembers,
+  type DynamicType,
+  type Member,
+  resolve,
+  type ResolvedType,
+  type UnionType,
+} from '../model.js';
 import { packingOf } from './enumerated.js';
 import { Fault } from './fault.js';
 import { type Members, setMember } from './objects.js';
@@ -38,7 +45,7 @@ function contentWeight(type: ResolvedType): number {
     );
   }
   if (type.kind === 'union') {
-    const member = selectedMember(type, build(type.discriminator));
+    const member = selectedMember(type, buildDiscriminator(type));
     return member ? defaultWeight(member.type) : 0;
   }
   if (type.kind !== 'array') return 0;
@@ -56,6 +63,10 @@ function buildArray(element: DynamicType, [length, ...inner]: number[]): unknown
 function buildMember(member: Pick<Member, 'type' | 'default'>): unknown {
   if (member.default === undefined) return build(member.type);
   return typeof member.default === 'object' ? structuredClone(member.default) : member.default;
+}
+
+function buildDiscriminator(type: UnionType): unknown {
+  return buildMember({ type: type.discriminator, default: type.discriminatorDefault });
 }
 
 function build(declared: DynamicType): unknown {
@@ -84,7 +95,7 @@ function build(declared: DynamicType): unknown {
     }
     case 'union': {
       // The discriminator's own default, as peers have it; 1.2 would prefer the default case.
-      const value: Members = { $d: build(type.discriminator) };
+      const value: Members = { $d: buildDiscriminator(type) };
       const member = selectedMember(type, value.$d);
       if (member) setMember(value, member.name, buildMember(member));
       return value;

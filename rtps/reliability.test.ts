@@ -19,8 +19,8 @@ async function pair({
   const reader = nodes[1].reader('t', readerQos);
   await net.runUntil(() => writer.ready.size === 1);
   const traffic = { bytes: 0, largest: 0 };
-  net.filter = ({ from, bytes }) => {
-    if (from === hosts[0]) traffic.bytes += bytes.length;
+  net.filter = ({ from, port, bytes }) => {
+    if (from === hosts[0] && port === 7411) traffic.bytes += bytes.length;
     traffic.largest = Math.max(traffic.largest, bytes.length);
   };
   return { net, hosts, nodes, writer, reader, traffic };
@@ -111,7 +111,7 @@ describe('a reliable keep-all reader', () => {
     traffic.bytes = 0;
     await net.runUntil(() => writer.settled);
     expect(reader.got).toEqual(upTo(33));
-    expect(traffic.bytes).toBeLessThan(2 * 30 * 1100);
+    expect(traffic.bytes).toBeLessThan(1.2 * 30 * 1100);
   });
 
   test.each([2 ** 16, 2 ** 31, 2 ** 32])(

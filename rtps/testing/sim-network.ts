@@ -268,20 +268,27 @@ export class SimNetwork {
     }
   }
 
+  private step(end: number): boolean {
+    const event = this.events.takeUpTo(end);
+    this.now = Math.max(this.now, event?.at ?? end);
+    event?.run();
+    return event !== undefined;
+  }
+
   /** Runs events up to `end`, letting promises settle after each. Returns whether `done` came true. */
   private async run(end: number, done: () => boolean): Promise<boolean> {
     await turn();
     while (!done()) {
-      const event = this.events.takeUpTo(end);
-      if (!event) {
-        this.now = Math.max(this.now, end);
-        return false;
-      }
-      this.now = Math.max(this.now, event.at);
-      event.run();
+      if (!this.step(end)) return false;
       await turn();
     }
     return true;
+  }
+
+  /** Like `runFor`, for code without promises, and much faster. */
+  advance(duration: number): void {
+    const end = this.now + duration;
+    while (this.step(end));
   }
 
   async runFor(duration: number): Promise<void> {

@@ -1,6 +1,6 @@
 /** Type supports: what users hold, and behind each the codec that writers and readers use. */
 import { requireInteger, type TypeLike, typeOf } from './builder-aggregates.js';
-import { type CodecLimits, CompiledCodec, DEFAULT_LIMITS, nameOf } from './codec/compiled-codec.js';
+import { type CodecSettings, CompiledCodec, DEFAULT_SETTINGS, nameOf } from './codec/compiled-codec.js';
 import { KeyHasher } from './codec/key-hash.js';
 import { hasKey, keyHolder } from './codec/key-holder.js';
 import { DecodeError, EncodeError, JsonError } from './errors.js';
@@ -13,7 +13,7 @@ import { type Conversion, convert } from './values/convert.js';
 import { defaultValue } from './values/defaults.js';
 import { publicError, type SampleErrorClass, show } from './values/fault.js';
 
-export interface TypeSupportOptions extends Partial<CodecLimits> {
+export interface TypeSupportOptions extends Partial<CodecSettings> {
   /** The name to announce, if not the type's own. */
   name?: string;
 }
@@ -48,24 +48,28 @@ export function typeSupport<T = unknown, Input = T>(
 ): TypeSupport<T, Input> {
   const type = typeOf(like, 'The argument of typeSupport');
   const name = options.name ?? nameOf(type);
-  const limit = (option: keyof CodecLimits): number =>
-    requireInteger(`The option ${option}`, options[option] ?? DEFAULT_LIMITS[option], 1, 2 ** 32);
-  const limits = { maxDepth: limit('maxDepth'), maxImpliedValues: limit('maxImpliedValues') };
-  const compiled = new CompiledCodec(type, name, limits);
-  const hasher = new KeyHasher(type, name, limits);
+  const limit = (option: 'maxDepth' | 'maxImpliedValues'): number =>
+    requireInteger(`The option ${option}`, options[option] ?? DEFAULT_SETTINGS[option], 1, 2 ** 32);
+  const settings = {
+    maxDepth: limit('maxDepth'),
+    maxImpliedValues: limit('maxImpliedValues'),
+    standardMaps: options.standardMaps === true,
+  };
+  const compiled = new CompiledCodec(type, name, settings);
+  const hasher = new KeyHasher(type, name, settings);
   const keyed = lazy(() => hasKey(type));
 
   function converted(as: DynamicType, value: unknown, conversion: Conversion, error: SampleErrorClass): T {
     try {
       const isDefault = value === undefined && conversion === COMPLETE;
-      return (isDefault ? defaultValue(as) : convert(as, value, conversion, limits.maxDepth)) as T;
+      return (isDefault ? defaultValue(as) : convert(as, value, conversion, settings.maxDepth)) as T;
     } catch (fault) {
       throw publicError(fault, error, name);
     }
   }
 
   function sampleCodec(): SampleCodec<T, Input> {
-    const keys = new CompiledCodec(keyHolder(type, 'payload'), name, limits);
+    const keys = new CompiledCodec(keyHolder(type, 'payload'), name, settings);
     const withDefaults = (key: unknown, error: SampleErrorClass): T =>
       converted(type, keyed() ? key : undefined, COMPLETE, error);
     return {

@@ -14,7 +14,7 @@ import { READER_STATE } from './read-generator.js';
 import { SizeGenerator } from './size-generator.js';
 import { type WriteFormat, WriteGenerator } from './write-generator.js';
 
-export interface CodecLimits {
+export interface CodecSettings {
   /** How deep structs, unions and maps may nest in one value; 1,000 by default. */
   maxDepth: number;
   /**
@@ -22,9 +22,18 @@ export interface CodecLimits {
    * lacks, empty structs), beyond 8 for each of its bytes; 262,144 by default.
    */
   maxImpliedValues: number;
+  /**
+   * Lays out maps in XCDR2 as the specification and OpenDDS do, rather than as Fast DDS does. They differ
+   * where the element is an enum or bitmask, or is primitive while the key is not.
+   */
+  standardMaps: boolean;
 }
 
-export const DEFAULT_LIMITS: CodecLimits = { maxDepth: 1000, maxImpliedValues: 2 ** 18 };
+export const DEFAULT_SETTINGS: CodecSettings = {
+  maxDepth: 1000,
+  maxImpliedValues: 2 ** 18,
+  standardMaps: false,
+};
 
 const IMPLIED_PER_BYTE = 8;
 /** What a DHEADER can count, and more than RTPS can carry. */
@@ -88,7 +97,7 @@ export class CompiledCodec {
   constructor(
     readonly type: DynamicType,
     private readonly name: string,
-    private readonly limits = DEFAULT_LIMITS,
+    private readonly settings = DEFAULT_SETTINGS,
   ) {}
 
   serializer(encoding: Encoding, littleEndian = true): Serializer<unknown> {
@@ -138,7 +147,7 @@ export class CompiledCodec {
     const program = new Program();
     const refuse = (error: unknown): unknown => publicError(error, EncodeError, this.name);
     const rethrow = `catch (error) { throw ${program.call(refuse, 'error')}; }`;
-    const depth = `const depth = ${integer(this.limits.maxDepth + 1)};`;
+    const depth = `const depth = ${integer(this.settings.maxDepth + 1)};`;
     try {
       return program.link(`return {
         maxSize(v) {
@@ -155,7 +164,7 @@ export class CompiledCodec {
             ${depth}
             const o = offset + ${HEADER_SIZE};
             let p = o;
-            ${new WriteGenerator(program, format).value(this.type, 'v')}
+            ${new WriteGenerator(program, { ...format, standardMaps: this.settings.standardMaps }).value(this.type, 'v')}
             d.setUint32(offset, ${encapsulationId(this.type, format.encoding, format.littleEndian) << 16} | ((o - p) & 3));
             while ((p - o) & 3) b[p++] = 0;
             return p;
@@ -168,14 +177,15 @@ export class CompiledCodec {
   }
 
   private compileDeserializer(id: number): Deserializer {
-    const format = { encoding: encodingOf(id, this.type), littleEndian: (id & 1) === 1 };
+    const { standardMaps } = this.settings;
+    const format = { encoding: encodingOf(id, this.type), littleEndian: (id & 1) === 1, standardMaps };
     const program = new Program();
     try {
       this.deserializers[id] = program.link<Deserializer>(`${READER_STATE}
         return function deserialize(b, d, p, e, mayBorrow) {
-          const o = p, depth = ${integer(this.limits.maxDepth + 1)};
+          const o = p, depth = ${integer(this.settings.maxDepth + 1)};
           borrow = mayBorrow;
-          implied = ${integer(this.limits.maxImpliedValues)} + ${IMPLIED_PER_BYTE} * (e - p);
+          implied = ${integer(this.settings.maxImpliedValues)} + ${IMPLIED_PER_BYTE} * (e - p);
           let value;
           ${new AggregateReader(program, format).slot({ type: this.type }, 'value', true)}
           return value;

@@ -6,7 +6,7 @@ import type { InstanceKey, Serializer } from '../sample-codec.js';
 import type { Encoding } from '../type-support.js';
 import { getMember, type Members } from '../values/objects.js';
 import { checkPrimitive, isPrimitive, primitives } from '../values/primitives.js';
-import { type CodecLimits, CompiledCodec, type Memory, serialize } from './compiled-codec.js';
+import { type CodecSettings, CompiledCodec, type Memory, serialize } from './compiled-codec.js';
 import { HEADER_SIZE } from './encapsulation.js';
 import { hasKey, keyHolder, type KeyLayout } from './key-holder.js';
 import { alignmentOf, elementCount, flatten, hasDheader, scalarKind } from './layout.js';
@@ -50,10 +50,8 @@ function fitsHash(holder: DynamicType, encoding: Encoding): boolean {
           (next, member) => end(member.optional ? next + 1 : next, member.type),
           at,
         );
-      case 'union': {
-        const selected = end(at, type.discriminator);
-        return type.members.reduce((most, member) => Math.max(most, end(selected, member.type)), selected);
-      }
+      case 'union':
+        return end(at, type.discriminator);
       default:
         return after(at, primitives[scalarKind(type) ?? 'byte'].size);
     }
@@ -93,7 +91,7 @@ export class KeyHasher {
   constructor(
     private readonly type: DynamicType,
     private readonly name: string,
-    private readonly limits: CodecLimits,
+    private readonly settings: CodecSettings,
   ) {}
 
   hash(value: unknown): Uint8Array {
@@ -108,14 +106,13 @@ export class KeyHasher {
       const id = isShort ? `=${key.padEnd(HASH_SIZE, '\0')}` : `#${key}`;
       if (!hashes.has(id)) hashes.set(id, hashOf(key, isShort));
     };
-    const type = resolve(this.type);
     for (const { serializer, fits } of this.recipes()) {
       const key = serialize(serializer, value, keyText);
       const isShort = key.length <= HASH_SIZE;
       add(key, fits && isShort);
-      // Cyclone DDS 0.10 goes by the value's own size, and 11 hashes even the short keys of mutable types.
+      // Cyclone DDS 0.10 goes by the value's own size, and 11 hashes even the short keys of mutable structs.
       add(key, isShort);
-      if ('members' in type && type.extensibility === 'mutable') add(key, false);
+      add(key, false);
     }
     return [...hashes.values()];
   }
@@ -144,7 +141,7 @@ export class KeyHasher {
 
   private recipe(layout: KeyLayout, encoding: Encoding): Recipe {
     const holder = keyHolder(this.type, layout);
-    const codec = new CompiledCodec(holder, this.name, this.limits);
+    const codec = new CompiledCodec(holder, this.name, this.settings);
     return {
       serializer: codec.compileSerializer({ encoding, littleEndian: false, receivedStrings: true }),
       fits: fitsHash(holder, encoding),

@@ -22,7 +22,10 @@ export function hasKey(declared: DynamicType): boolean {
   return type.kind === 'struct' && keyMembers(type).length > 0;
 }
 
-/** Within a key, a struct or union counts with its own keys, or whole if it has none. */
+/**
+ * Within a key, a struct counts with its own keys, or whole if it has none. A union counts with its
+ * discriminator alone, as in Cyclone DDS and OpenDDS.
+ */
 export function keyHolder(root: DynamicType, layout: KeyLayout): ResolvedType {
   const holders = new Map<ResolvedType, ResolvedType>();
 
@@ -39,9 +42,7 @@ export function keyHolder(root: DynamicType, layout: KeyLayout): ResolvedType {
     }
     if (layout !== 'payload') holder.extensibility = 'final';
     if (holder.kind === 'union') {
-      holder.members = hasKey(holder)
-        ? []
-        : holder.members.map((member) => ({ ...member, type: holderOf(member.type) }));
+      holder.members = [];
       return holder;
     }
     const members = hasKey(holder) ? keyMembers(holder) : allMembers(holder);

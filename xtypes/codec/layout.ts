@@ -18,6 +18,8 @@ import { isPrimitive, primitives } from '../values/primitives.js';
 export interface Format {
   encoding: Encoding;
   littleEndian: boolean;
+  /** See `hasDheader`. */
+  standardMaps?: boolean;
 }
 
 export const MUST_UNDERSTAND_XCDR2 = 0x80000000;
@@ -59,7 +61,11 @@ export function elementCount(type: ArrayType): number {
   return type.dimensions.reduce((product, length) => product * length, 1);
 }
 
-export function hasDheader(type: ResolvedType, encoding: Encoding): boolean {
+/**
+ * Fast CDR gives a map a DHEADER by its element alone, and counts enums and bitmasks as primitive there.
+ * With `standardMaps` the rule is that of the specification and OpenDDS. The bytes do not tell which was used.
+ */
+export function hasDheader(type: ResolvedType, encoding: Encoding, standardMaps = false): boolean {
   if (encoding === 'xcdr1') return false;
   switch (type.kind) {
     case 'struct':
@@ -69,20 +75,23 @@ export function hasDheader(type: ResolvedType, encoding: Encoding): boolean {
       return !isPrimitive(resolve(type.element));
     case 'array':
       return !isPrimitive(resolve(flatten(type).element));
-    case 'map':
-      return !isPrimitive(resolve(type.key)) || !isPrimitive(resolve(type.element));
+    case 'map': {
+      const element = resolve(type.element);
+      if (standardMaps) return !isPrimitive(resolve(type.key)) || !isPrimitive(element);
+      return !isPrimitive(element) && element.kind !== 'enum' && element.kind !== 'bitmask';
+    }
     default:
       return false;
   }
 }
 
 /** The LC of an EMHEADER. From 5 up, the member's own first word gives its length. */
-export function lengthCode(type: ResolvedType): number {
+export function lengthCode(type: ResolvedType, { standardMaps }: Format): number {
   const scalar = scalarKind(type);
   if (scalar) return Math.log2(primitives[scalar].size);
   if (type.kind === 'string' || type.kind === 'wstring') return type.rosLayout ? 6 : 5;
   if (type.kind === 'struct' || type.kind === 'union') return 4;
-  if (hasDheader(type, 'xcdr2')) return 5;
+  if (hasDheader(type, 'xcdr2', standardMaps)) return 5;
   const element = type.kind === 'sequence' ? resolve(type.element) : undefined;
   const bySize: Partial<Record<number, number>> = { 1: 5, 4: 6, 8: 7 };
   return (element && isPrimitive(element) && bySize[primitives[element.kind].size]) || 4;

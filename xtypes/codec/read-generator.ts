@@ -121,7 +121,7 @@ export abstract class ReadGenerator {
 
   /** Confines the content to its DHEADER, if it has one, and skips what it leaves. */
   protected delimited(type: ResolvedType, content: () => string): string {
-    if (!hasDheader(type, this.format.encoding)) return content();
+    if (!hasDheader(type, this.format.encoding, this.format.standardMaps)) return content();
     const size = this.program.local();
     return this.unaligned(`let ${size};\n${this.get('uint32', size)}\n${this.confined(size, content)}`);
   }

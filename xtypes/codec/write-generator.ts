@@ -122,7 +122,9 @@ export class WriteGenerator {
   }
 
   private delimited(type: ResolvedType, content: () => string): string {
-    return hasDheader(type, this.format.encoding) ? this.measured(content) : content();
+    return hasDheader(type, this.format.encoding, this.format.standardMaps)
+      ? this.measured(content)
+      : content();
   }
 
   private primitive(kind: PrimitiveKind, value: string): string {
@@ -309,7 +311,7 @@ export class WriteGenerator {
   }
 
   private emheaded(member: StructMember, write: () => string): string {
-    const code = lengthCode(resolve(member.type));
+    const code = lengthCode(resolve(member.type), this.format);
     const flags = (member.mustUnderstand ? MUST_UNDERSTAND_XCDR2 : 0) + code * 2 ** 28;
     return this.put('uint32', integer(flags + member.id)) + (code === 4 ? this.measured(write) : write());
   }

@@ -14,7 +14,8 @@ function primitive(kind: PrimitiveKind): Values {
   const { range, size, zero } = primitives[kind];
   if (range && size === 8) return fc.bigInt({ min: BigInt(range[0]), max: BigInt(range[1]) });
   if (range) return fc.integer({ min: Number(range[0]), max: Number(range[1]) });
-  if (typeof zero === 'string') return fc.nat(256 ** size - 1).map((code) => String.fromCharCode(code));
+  if (typeof zero === 'string')
+    return fc.nat(size === 1 ? 0xff : 0xd7ff).map((code) => String.fromCharCode(code));
   if (kind === 'boolean') return fc.boolean();
   return kind === 'float32' ? fc.float() : fc.double();
 }

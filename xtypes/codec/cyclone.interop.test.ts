@@ -1,0 +1,100 @@
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { parseIdl } from '../../idl-compiler/index.js';
+import { buildCyclonePeer, peerByPath, withNetwork } from '../../interop/harness/index.js';
+import { codecOf } from '../index.js';
+import { arbitraryValue } from '../testing/arbitrary.js';
+import { hex, writeInPlace } from '../testing/helpers.js';
+import { randomIdl } from './testing/random-idl.js';
+
+const prefix = peerByPath('STARLING_CYCLONE_HEAD');
+const seeds = (process.env.STARLING_SEEDS ?? '1').split(',').map(Number);
+
+async function buildSerializer(text: string, names: string[]) {
+  const folder = await mkdtemp(join(tmpdir(), 'starling-'));
+  onTestFinished(() => rm(folder, { recursive: true }));
+  const list = names.map((name) => `&${name}_desc`).join(', ');
+  await writeFile(join(folder, 'types.idl'), text);
+  await writeFile(
+    join(folder, 'descriptors.h'),
+    `#include "types.h"\nstatic const dds_topic_descriptor_t *descriptors[] = {${list}};\n`,
+  );
+  const files = [
+    join(folder, 'types.idl'),
+    join(folder, 'descriptors.h'),
+    'xtypes/codec/testing/cyclone-serializer.c',
+  ];
+  return buildCyclonePeer({ name: 'cyclone-serializer', files, idlFlags: ['-t'] }, prefix);
+}
+
+/** What to send Cyclone, and what it must make of it. */
+function exchanges(type, index: number) {
+  return fc.sample(arbitraryValue(type.type), { seed: index, numRuns: 4 }).flatMap((value) =>
+    (['xcdr1', 'xcdr2'] as const).flatMap((encoding) => {
+      const data = hex(type.encode(value, { encoding }));
+      const key = type.hasKey ? hex(writeInPlace(type, value, encoding, 'keySerializer')) : undefined;
+      const hashes = !type.hasKey
+        ? undefined
+        : encoding === 'xcdr2'
+          ? [type.keyHash(value)]
+          : codecOf(type).keyHashes(value);
+      const common = { name: type.name, encoding, data, key, hashes: hashes?.map(hex) };
+      const to = `${index} ${encoding === 'xcdr1' ? 0 : 2}`;
+      return [
+        { ...common, request: `${to} data ${data}` },
+        { ...common, request: `${to} data ${hex(type.encode(value, { encoding, endian: 'be' }))}` },
+        ...(key ? [{ ...common, data: key, request: `${to} key ${key}` }] : []),
+      ];
+    }),
+  );
+}
+
+describe.skipIf(!prefix)('Cyclone DDS 11 (needs STARLING_CYCLONE_HEAD)', () => {
+  test.each(seeds)(
+    'has the same payloads, key-only payloads and key hashes for generated types, seed %i',
+    async (seed) => {
+      const { text, names } = randomIdl(seed, 150);
+      const library = parseIdl(text);
+      const cases = names.flatMap((name, index) => exchanges(library.get(name), index));
+      const serializer = await buildSerializer(text, names);
+      const answers = await withNetwork({ loopback: true }, (network) => {
+        const peer = network.spawn([serializer]);
+        for (const { request } of cases) peer.send(request);
+        peer.endInput();
+        if (process.env.DBG)
+          return peer.succeeded(15000).catch((e) => {
+            const c = cases[peer.lines.length];
+            writeFile(
+              `/tmp/w/codec-diff-${seed}.json`,
+              JSON.stringify({ text, d: [{ ours: c, theirs: { data: 'crash' } }] }),
+            );
+            throw e;
+          });
+        return peer.succeeded();
+      });
+      expect(answers).toHaveLength(cases.length);
+      const differences = new Map();
+      cases.forEach((ours, index) => {
+        // Cyclone has no XCDR1 for most types that contain an appendable one.
+        if (answers[index] === 'unsupported' && ours.encoding === 'xcdr1') return;
+        const [data, key, hash] = answers[index].split(' ');
+        if (data === ours.data && (!ours.key || (key === ours.key && ours.hashes.includes(hash)))) return;
+        differences.set(ours.name, { ours, theirs: { data, key, hash } });
+      });
+      if (process.env.DBG)
+        await writeFile(
+          `/tmp/w/codec-diff-${seed}.json`,
+          JSON.stringify({
+            text,
+            d: [...differences.values()],
+            n: cases.length,
+            u: answers.filter((a) => a === 'unsupported').length,
+          }),
+        );
+      expect([...differences.keys()]).toEqual([]);
+    },
+  );
+});

@@ -1,5 +1,6 @@
 /** Parsers for the values of options. */
 import { InvalidArgumentError } from 'commander';
+import { UsageError } from './terminal.js';
 
 /** The longest delay that a timer takes. */
 const MAX_SECONDS = 2_147_483;
@@ -23,4 +24,12 @@ export function seconds(text: string): number {
 /** For an option that may be given several times. */
 export function repeated(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];
+}
+
+export function jsonArgument(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new UsageError(`the sample is not JSON: ${(error as Error).message}`);
+  }
 }

@@ -5,3 +5,4 @@ export { createRtpsParticipant } from './participant.js';
 export { nodeEnvironment } from './transport/node-environment.js';
 export { OptionError } from './transport/settings.js';
 export { implementationOf, vendorName, type Implementation } from './vendors.js';
+export { decodePolicies, encodePolicies } from './discovery/policy-list.js';

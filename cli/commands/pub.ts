@@ -3,7 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { explainMismatch, TimeoutError, type DataWriter, type DomainParticipant } from '../../dcps/index.js';
 import { SampleError, type Encoding, type TypeSupport } from '../../xtypes/index.js';
-import { seconds, wholeNumber } from '../arguments.js';
+import { jsonArgument, seconds, wholeNumber } from '../arguments.js';
 import { untilAborted, withParticipant } from '../domain.js';
 import { printNote, UsageError } from '../terminal.js';
 import { writerQosFor } from '../topics/adapt.js';
@@ -65,7 +65,7 @@ async function publish(topic: string, text: string | undefined, options: PubOpti
   if (text === '-') text = undefined;
   if (text === undefined && options.count)
     throw new UsageError('--count repeats a JSON argument; none is given');
-  const json = text === undefined ? undefined : parseArgument(text);
+  const json = text === undefined ? undefined : jsonArgument(text);
   const given = await givenType(options);
   // A bad argument is refused before the network hears of us.
   if (given && json !== undefined) given.encode(given.fromJson(json));
@@ -95,14 +95,6 @@ async function publish(topic: string, text: string | undefined, options: PubOpti
     if (refused > 0) throw new Error(`${refused} line${refused === 1 ? ' was' : 's were'} not published`);
   };
   await withParticipant(options, run, { name: 'starling pub' });
-}
-
-function parseArgument(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw new UsageError(`the sample is not JSON: ${(error as Error).message}`);
-  }
 }
 
 async function createWriter(

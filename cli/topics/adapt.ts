@@ -1,23 +1,18 @@
 /** QoS that matches an endpoint that has been discovered. */
-import type { GroupQos, ReaderOptions, WriterOptions } from '../../dcps/index.js';
+import {
+  partitionMatching,
+  writerQosServing,
+  type GroupQos,
+  type ReaderOptions,
+  type WriterOptions,
+} from '../../dcps/index.js';
 import type { EndpointPolicies } from '../../rtps/index.js';
-import { codecOf, type TypeSupport } from '../../xtypes/index.js';
+import type { TypeSupport } from '../../xtypes/index.js';
 import type { GivenQos } from './options.js';
 
 /** Someone who names a policy means the others to be the defaults, where they decide which data comes. */
 function isOpen(given: GivenQos): boolean {
   return Object.values(given).every((policy) => policy === undefined);
-}
-
-/** A name that one of these partitions matches. Two patterns never match, so a pattern is filled in. */
-export function partitionMatching(partitions: readonly string[]): string[] {
-  const name =
-    partitions.find((partition) => !/[*?[]/.test(partition)) ??
-    partitions.at(0)?.replace(/\[([!^]?)(.[^\]]*)\]|[*?]/g, (wildcard, negated?: string, set?: string) => {
-      if (set) return negated ? '~' : set[0];
-      return wildcard === '?' ? 'x' : '';
-    });
-  return name ? [name] : [];
 }
 
 export function readerQosFor(writer: EndpointPolicies, given: GivenQos): ReaderOptions & GroupQos {
@@ -38,16 +33,8 @@ export function writerQosFor(
   type: TypeSupport,
   given: GivenQos,
 ): WriterOptions & GroupQos {
-  const { durability, ownership, destinationOrder, deadline, liveliness, presentation } = other;
   return {
-    ...(isOpen(given) && { durability, partition: partitionMatching(other.partition) }),
-    ownership,
-    destinationOrder,
-    deadline,
-    liveliness,
-    presentation,
-    dataRepresentation: codecOf(type).encodings.find((encoding) =>
-      other.dataRepresentation.includes(encoding),
-    ),
+    ...(isOpen(given) && { durability: other.durability, partition: partitionMatching(other.partition) }),
+    ...writerQosServing(other, type),
   };
 }

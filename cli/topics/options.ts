@@ -1,5 +1,6 @@
 /** The options that `pub` and `sub` share. */
 import { Option, type Command } from 'commander';
+import type { TypeLibrary } from '../../idl-compiler/index.js';
 import type { DurabilityKind, ReliabilityKind } from '../../rtps/index.js';
 import {
   BuiltinBytes,
@@ -13,11 +14,14 @@ import { repeated } from '../arguments.js';
 import { addDomainOptions, type DomainOptions } from '../domain.js';
 import { UsageError } from '../terminal.js';
 
-export interface TopicOptions extends DomainOptions {
+export interface TypeOptions {
   idl?: string[];
   type?: string;
   include?: string[];
   defaultExtensibility?: Extensibility;
+}
+
+export interface TopicOptions extends DomainOptions, TypeOptions {
   reliable?: boolean;
   bestEffort?: boolean;
   durability?: DurabilityKind;
@@ -31,15 +35,19 @@ export interface GivenQos {
   partition?: string[];
 }
 
-export function addTopicOptions(command: Command): Command {
+export function addTypeOptions(command: Command): Command {
   const extensibility = new Option('--default-extensibility <kind>', 'of types that do not say');
+  return command
+    .option('--idl <file>', 'a file with the type (.idl, .msg, .xml); repeatable', repeated)
+    .option('--type <name>', 'the type in that file, or a built-in one such as DDS::String')
+    .option('-I, --include <dir>', 'where included files are; repeatable', repeated)
+    .addOption(extensibility.choices(['final', 'appendable', 'mutable']));
+}
+
+export function addTopicOptions(command: Command): Command {
   const durability = new Option('--durability <kind>', 'whether late joiners get earlier samples');
   return addDomainOptions(
-    command
-      .option('--idl <file>', 'a file with the type (.idl, .msg, .xml); repeatable', repeated)
-      .option('--type <name>', 'the type in that file, or a built-in one such as DDS::String')
-      .option('-I, --include <dir>', 'where included files are; repeatable', repeated)
-      .addOption(extensibility.choices(['final', 'appendable', 'mutable']))
+    addTypeOptions(command)
       .addOption(new Option('--reliable', 'repair what the network loses').conflicts('bestEffort'))
       .option('--best-effort', 'do not repair')
       .addOption(durability.choices(['volatile', 'transient-local', 'transient', 'persistent']))
@@ -55,12 +63,22 @@ export function givenQos({ reliable, bestEffort, durability, partition }: TopicO
   };
 }
 
-/** Undefined if the type is to come from discovery. */
-export async function givenType(options: TopicOptions): Promise<TypeSupport | undefined> {
-  const { idl, type: name, include, defaultExtensibility } = options;
-  if (!idl) return name === undefined ? undefined : builtinType(name);
+/** The types of the --idl files, if there are any. */
+export async function givenLibrary({
+  idl,
+  include,
+  defaultExtensibility,
+}: TypeOptions): Promise<TypeLibrary | undefined> {
+  if (!idl) return undefined;
   const { loadIdl } = await import('../../idl-compiler/index.js');
-  const library = await loadIdl(idl, { includeDirs: include, defaultExtensibility });
+  return loadIdl(idl, { includeDirs: include, defaultExtensibility });
+}
+
+/** Undefined if the type is to come from discovery. */
+export async function givenType(options: TypeOptions): Promise<TypeSupport | undefined> {
+  const { idl = [], type: name } = options;
+  const library = await givenLibrary(options);
+  if (!library) return name === undefined ? undefined : builtinType(name);
   if (name !== undefined) return library.get(name);
   const candidates = library.names.filter((candidate) => {
     const type = library.type(candidate);

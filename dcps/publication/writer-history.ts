@@ -50,6 +50,8 @@ export class WriterHistory {
   private readonly maxSamples: number;
   private readonly maxPerInstance: number;
   private readonly maxInstances: number;
+  /** Whether the limit for each instance is the depth that late joiners are meant to get. */
+  private readonly keepsLatest: boolean;
   /** The changes in the history, if limits need them counted. */
   private readonly held = new Map<number, WriterInstance>();
   private readonly sets = new Map<number, CoherentSet>();
@@ -73,6 +75,7 @@ export class WriterHistory {
     this.maxSamples = endless ? DEFAULT_MAX_DURABLE_SAMPLES : maxSamples;
     this.maxPerInstance = this.depth === 0 ? maxSamplesPerInstance : Infinity;
     this.maxInstances = maxInstances;
+    this.keepsLatest = this.maxPerInstance === qos.durabilityService.history;
     this.limited = Math.min(this.maxSamples, this.maxPerInstance, maxInstances) !== Infinity;
     this.deadlines = new Deadlines(context.clock, listener.onDeadlineMissed);
     this.deadlines.period = qos.deadline;
@@ -192,7 +195,7 @@ export class WriterHistory {
   private displace(sequenceNumber: number): boolean {
     if (sequenceNumber > this.engine.acknowledged) return false;
     this.drop(sequenceNumber);
-    if (this.durable) this.listener.onDisplaced();
+    if (this.durable && !this.keepsLatest) this.listener.onDisplaced();
     return true;
   }
 

@@ -10,7 +10,7 @@ import {
 import { isOpaque, opaqueType, type TypeSupport } from '../../xtypes/index.js';
 import { pathsOf, type Entry } from './catalog.js';
 import type { DomainView } from './domain-view.js';
-import { checkMarkers, durabilityOf, placeOf, type Place } from './mapping.js';
+import { checkMarkers, durabilityOf, placeOf, type Durability, type Place } from './mapping.js';
 import { isTrivial } from './matching.js';
 import { formatSelection, SCHEME, UriError, type Resource } from './uri.js';
 
@@ -93,6 +93,14 @@ async function chooseType(
   return namesakes.length > 0 ? discoverType(view, namesakes, true) : [type, type.name];
 }
 
+/** Keep-last would overwrite what a reader has yet to get; a limit replaces only what all have acknowledged. */
+function losslessHistory(durability: Durability, qos: WriterOptions | undefined): WriterOptions {
+  const depth = qos?.durabilityService?.history ?? 1;
+  if (durability === 'volatile' || depth === 'keep-all' || qos?.history !== undefined)
+    return { history: 'keep-all' };
+  return { history: 'keep-all', resourceLimits: { maxSamplesPerInstance: depth } };
+}
+
 /** A DDS writer of one resource. */
 export class ResourcePublication {
   /** The canonical URI. */
@@ -153,8 +161,7 @@ export class ResourcePublication {
       writer = view.participant.createWriter(topic, {
         ...(served && writerQosServing(served, type)),
         reliability: 'reliable',
-        history: durability === 'transient-local' ? 1 : 'keep-all',
-        maxBlockingTime: 10_000,
+        ...losslessHistory(durability, options.qos),
         // A value outlives whoever put it.
         autodispose: false,
         ...options.qos,

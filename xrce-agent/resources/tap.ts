@@ -1,5 +1,5 @@
-import { compileFilter } from '../../dcps/filter/index.js';
 import {
+  compileFilter,
   partitionMatching,
   type DataReader,
   type DomainParticipant,

@@ -12,8 +12,8 @@ import { fastDds, startPeer, typesIdl } from './index.js';
 import { baggageOf } from './starling/text-forms.js';
 
 const topic = 'DDSPerfRDataKS';
-const options = [topic, '--partition', 'DDSPerf', '--reliable', '--idl', typesIdl, '--type', 'KeyedSeq'];
-const settings = { type: 'KeyedSeq', partition: 'DDSPerf' } as const;
+const options = [topic, '--reliable', '--idl', typesIdl, '--type', 'KeyedSeq'];
+const settings = { type: 'KeyedSeq' } as const;
 /** seq, keyval and the length of the baggage. */
 const fixedSize = 12;
 

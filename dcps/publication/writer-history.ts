@@ -4,6 +4,7 @@ import { AlarmQueue } from '../core/alarm-queue.js';
 import type { Context } from '../core/context.js';
 import { Deadlines } from '../core/deadlines.js';
 import { OutOfResourcesError } from '../core/errors.js';
+import { KeyTable } from '../core/key-table.js';
 import { Queue } from '../core/queue.js';
 import type { InstanceHandle } from '../core/statuses.js';
 import type { Resolved, WriterOptions } from '../qos/options.js';
@@ -40,7 +41,7 @@ export interface HistoryListener {
 
 /** A writer's instances, and which of its changes the engine keeps: HISTORY, RESOURCE_LIMITS and LIFESPAN. */
 export class WriterHistory {
-  readonly instances = new Map<InstanceKey, WriterInstance>();
+  readonly instances = new KeyTable<WriterInstance>();
   readonly deadlines: Deadlines<WriterInstance>;
   /** Whether a write may have to wait for room. */
   readonly limited: boolean;
@@ -59,7 +60,6 @@ export class WriterHistory {
   private readonly expiries: AlarmQueue<number>;
   private oldest = 1;
   private nextHandle = 1;
-  private recent: WriterInstance | undefined;
 
   constructor(
     private readonly engine: RtpsWriter,
@@ -95,8 +95,7 @@ export class WriterHistory {
 
   register(value: unknown): WriterInstance {
     const key = this.codec.instanceKey(value);
-    if (this.recent !== undefined && this.recent.key === key) return this.recent;
-    return (this.recent = this.instances.get(key) ?? this.create(key, value));
+    return this.instances.get(key) ?? this.create(key, value);
   }
 
   /** Makes room for one more change if acknowledged ones can give way. Throws if waiting would not help. */
@@ -141,7 +140,7 @@ export class WriterHistory {
     this.instances.delete(instance.key);
     this.byHandle.delete(instance.handle);
     this.deadlines.stop(instance);
-    this.recent = undefined;
+
     this.retire(sequenceNumber, instance);
   }
 

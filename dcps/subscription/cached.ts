@@ -15,6 +15,8 @@ export interface Arrival {
 /** A writer as one reader knows it. */
 export class MatchedWriter {
   readonly guid: Guid;
+  /** The `writers` of every instance that only it writes. */
+  readonly alone: readonly MatchedWriter[] = [this];
   /** False once its lease has run out or it is unmatched. */
   alive = true;
   /** Whether the cache has acted on that, which may have to wait behind the writer's samples. */
@@ -46,24 +48,27 @@ export class Instance {
   /** Its samples that were accepted and are not in the cache yet. */
   pending = 0;
   /** The writers that have it registered. */
-  writers: MatchedWriter[] = [];
-  owner: MatchedWriter | undefined = undefined;
+  writers: readonly MatchedWriter[] = [];
   /** Where its newest change came from. */
   lastWriter: MatchedWriter | undefined = undefined;
   lastSequenceNumber = 0;
-  lastSeconds = -1;
-  lastNanoseconds = 0;
-  renewedAt = -1;
-  /** When the time-based filter last let a sample through, and the newest that it has held back since. */
-  passedAt = -1;
+  /** The newest sample that the time-based filter holds back. */
   withheld: CachedSample | undefined = undefined;
-  /** The key hashes under which it is indexed, as Latin-1 text. */
-  hashes: string[] | undefined = undefined;
-  released = false;
   /** Scratch for one pass over a selection. */
   pass = 0;
   rank = 0;
   lastGeneration = 0;
+  // What follows is used by some policies only, and so is kept out of the first cache lines.
+  owner: MatchedWriter | undefined = undefined;
+  lastSeconds = -1;
+  lastNanoseconds = 0;
+  renewedAt = -1;
+  /** When the time-based filter last let a sample through. */
+  passedAt = -1;
+
+  /** The key hashes under which it is indexed, as Latin-1 text. */
+  hashes: string[] | undefined = undefined;
+  released = false;
 
   constructor(
     readonly key: InstanceKey,

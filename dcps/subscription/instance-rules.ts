@@ -273,7 +273,7 @@ export class InstanceRules {
 
   private purge(instance: Instance): void {
     while (instance.first) this.cache.remove(instance.first);
-    for (const writer of [...instance.writers]) this.cache.instances.unregister(instance, writer);
+    for (const writer of instance.writers) this.cache.instances.unregister(instance, writer);
     instance.owner = undefined;
     this.cache.release(instance);
     this.listener.onRoom();

@@ -1,4 +1,5 @@
 import type { InstanceKey, SampleCodec } from '../../xtypes/index.js';
+import { KeyTable } from '../core/key-table.js';
 import type { InstanceHandle } from '../core/statuses.js';
 import { Instance, type MatchedWriter } from './cached.js';
 
@@ -8,7 +9,7 @@ function hashText(hash: Uint8Array): string {
 
 /** A reader's instances: by key, by handle and by key hash. */
 export class InstanceTable {
-  readonly byKey = new Map<InstanceKey, Instance>();
+  readonly byKey = new KeyTable<Instance>();
   /** How many have no writer, and so go when their samples are taken. */
   unwritten = 0;
   /** In order of handle, with released ones among them until they are half. */
@@ -17,13 +18,11 @@ export class InstanceTable {
   /** Key hashes cost an MD5, so they are computed only once a peer names an instance by one. */
   private hashedUpTo = 0;
   private nextHandle = 1;
-  private recent: Instance | undefined;
 
   constructor(private readonly codec: SampleCodec) {}
 
   get(key: InstanceKey): Instance | undefined {
-    if (this.recent !== undefined && this.recent.key === key) return this.recent;
-    return (this.recent = this.byKey.get(key));
+    return this.byKey.get(key);
   }
 
   /** `keyHash` is the one that the writer sent, which need not be one that we would compute. */
@@ -63,16 +62,14 @@ export class InstanceTable {
     const { writers } = instance;
     if (writers.length === 0) {
       this.unwritten--;
-      // An exact array: a push would reserve room for 17.
-      instance.writers = [writer];
-    } else if (writers[0] !== writer && !writers.includes(writer)) writers.push(writer);
+      instance.writers = writer.alone;
+    } else if (writers[0] !== writer && !writers.includes(writer)) instance.writers = writers.concat(writer);
   }
 
   /** Returns whether the writer had it registered. */
   unregister(instance: Instance, writer: MatchedWriter): boolean {
-    const at = instance.writers.indexOf(writer);
-    if (at < 0) return false;
-    instance.writers.splice(at, 1);
+    if (!instance.writers.includes(writer)) return false;
+    instance.writers = instance.writers.filter((other) => other !== writer);
     if (instance.writers.length === 0) this.unwritten++;
     return true;
   }
@@ -83,7 +80,7 @@ export class InstanceTable {
       return false;
     instance.released = true;
     this.unwritten--;
-    this.recent = undefined;
+
     this.byKey.delete(instance.key);
     for (const hash of instance.hashes ?? [])
       if (this.byHash.get(hash) === instance) this.byHash.delete(hash);
@@ -96,7 +93,6 @@ export class InstanceTable {
     this.byKey.clear();
     this.byHash.clear();
     this.ordered = [];
-    this.recent = undefined;
   }
 
   private index(instance: Instance, hash: Uint8Array): void {

@@ -60,9 +60,12 @@ export function refuse(at: Location, message: string, note?: Note): never {
 
 const EXCERPT_WIDTH = 160;
 
+/** What would break a line, drive a terminal or reorder the text around it. */
+export const UNPRINTABLE = /(?!\t)[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu;
+
 /** Keeps a file's control characters from reaching a terminal, without moving any column. */
 function defuse(text: string): string {
-  return text.replace(/(?!\t)[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '\ufffd');
+  return text.replace(UNPRINTABLE, '\ufffd');
 }
 
 function describe(at: Location, severity: string, message: string): Omit<Diagnostic, 'severity'> {

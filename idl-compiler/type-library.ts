@@ -21,17 +21,17 @@ export class TypeLibrary {
 
   /** @internal */
   constructor({ declarations, warnings }: Compilation) {
-    const names: string[] = [];
+    const names = new Set<string>();
     const constants = new Map<string, ConstantValue>();
     for (const declaration of declarations) {
       const name = declaration.path.join('::');
       if (declaration.kind === 'constant') constants.set(name, declaration.value);
       if (declaration.kind !== 'type') continue;
-      names.push(name);
+      names.add(name);
       // A ROS 2 type has another name in DDS.
       this.#types.set(name, declaration.type).set(declaration.type.name, declaration.type);
     }
-    [this.names, this.constants, this.warnings] = [names, constants, warnings];
+    [this.names, this.constants, this.warnings] = [[...names], constants, warnings];
   }
 
   has(name: string): boolean {

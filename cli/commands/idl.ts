@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { Option, type Command } from 'commander';
 import { generateCode, IdlError, staleFiles, writeFiles, type Generated } from '../../idl-compiler/index.js';
 import type { Extensibility } from '../../xtypes/index.js';
@@ -24,8 +24,8 @@ function parseDefine(text: string): [string, string] {
 /** A directory stands for its definitions, but for XML, which is mostly something else. */
 function expand(path: string): string[] {
   if (!existsSync(path) || !statSync(path).isDirectory()) return [path];
-  const files = readdirSync(path, { recursive: true, encoding: 'utf8' }).filter((file) =>
-    /\.(idl|msg|srv|action)$/i.test(file),
+  const files = readdirSync(path, { recursive: true, encoding: 'utf8' }).filter(
+    (file) => /\.(idl|msg|srv|action)$/i.test(file) && !file.split(sep).includes('node_modules'),
   );
   if (files.length === 0) throw new Error(`${path} is a directory with no .idl, .msg, .srv or .action file`);
   return files.sort().map((file) => join(path, file));

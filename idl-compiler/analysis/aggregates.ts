@@ -117,9 +117,8 @@ export function defineUnion(type: UnionType, syntax: DefinitionOf<'union'>, cont
       discriminatorDefault: checkedDefault(annotations, discriminator),
     }),
   );
-  const list = new MemberList(context, type.autoidHash === true);
   // In a mutable union the discriminator is sent as member 0.
-  if (type.extensibility === 'mutable') list.reserve({ text: 'the discriminator', at }, 0);
+  const list = new MemberList(context, type.autoidHash === true, type.extensibility === 'mutable' ? 1 : 0);
   const used = new Unique<number | bigint | 'default'>();
   const build = (field: UnionCase): UnionMember => {
     if (field.defaultAt) used.add('default', "label 'default'", field.name.text, field.defaultAt);
@@ -129,6 +128,12 @@ export function defineUnion(type: UnionType, syntax: DefinitionOf<'union'>, cont
       return code;
     });
     const member = list.build(field, new Annotations(field, 'union member', scope));
+    if (member.id === 0 && type.extensibility === 'mutable') {
+      scope.reporter.warn(
+        field.name.at,
+        "id 0 is also the discriminator's in a mutable union, which other compilers may refuse",
+      );
+    }
     return { ...member, labels, ...compact({ isDefault: field.defaultAt !== undefined }) };
   };
   type.members = syntax.members.flatMap((field) => scope.reporter.attempt(() => build(field)) ?? []);

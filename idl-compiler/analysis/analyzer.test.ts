@@ -76,6 +76,49 @@ test("a member takes its typedef's default", () => {
   expect(types.get('A').create()).toEqual({ a: 3, b: 0 });
 });
 
+test('a mutable union may give a member the id 0, as in OpenDDS', () => {
+  const types = parseIdl('@mutable union U switch (long) { case 1: @id(0) string s; };');
+  const value = { $d: 1, s: 'x' };
+  expect(types.get('U').decode(types.get('U').encode(value))).toEqual(value);
+  expect(types.warnings).toHaveLength(1);
+});
+
+test('a message sees its ROS 2 constants', () => {
+  const types = parseIdl('module A_Constants { const long N = 4; }; struct A { string<N> s; };');
+  expect(membersOf(types, 'A')[0].type).toEqual({ kind: 'string', bound: 4 });
+});
+
+test('a flag hides no type', () => {
+  const types = parseIdl('struct Pose {}; module m { bitmask Parts { Pose }; struct A { Pose p; }; };');
+  expect(membersOf(types, 'm::A')[0].type).toBe(types.type('Pose'));
+});
+
+// The complete hashes that idlc of Cyclone DDS gives, in 0.10.2 and in its development head alike.
+test.each([
+  [
+    'const short N = 5; @final struct L2 { @range(min = -N, max = N * 2) long a; };',
+    '7a11e0431c5df22e33cd34beb0fe',
+  ],
+  ['const float F = 1.5; @final struct L3 { @min(F) @max(2.5) double a; };', '82993052b4ad73235c33d77a28e7'],
+  ['const uint64 U = 7; @final struct L4 { @max(U) uint64 a; };', 'dc35736bcd8c3578cf143f5861f1'],
+  [
+    'const octet B = 3; @final struct L6 { @min(0) @max(10) float a; @max(B) octet b; };',
+    '761ff49f67119ed4ec608e20360f',
+  ],
+  ['@autoid(HASH) module h { @mutable struct H1 { long a; }; };', '7ad413f3b9e73a919976d39ac86d'],
+  [
+    '@mutable @autoid(HASH) struct B1 { long a; }; @mutable struct B2 : B1 { long b; };',
+    '3ecb388f39a87f19b356696c42c8',
+  ],
+  [
+    '@default_nested module m { @final struct N1 { long a; }; @topic @final struct N2 { N1 a; }; };',
+    'f11c49f765e7ff87313041e70d56',
+  ],
+])('%s hashes as in Cyclone DDS', (text, hash) => {
+  const types = parseIdl(text);
+  expect(types.get(types.names.at(-1)!).typeIds.complete).toBe(hash);
+});
+
 test('a discriminator may have a default', () => {
   const types = parseIdl(
     'union U switch (@default(2) long) { case 0: long a; case 2: @default(7) short b; };',

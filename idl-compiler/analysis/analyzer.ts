@@ -154,16 +154,20 @@ class Analyzer {
     const target = resolveType(syntax.type, context);
     const type: AliasType = { kind: 'alias', name: scope.qualify(name), target, ...annotations.described() };
     const earlier = scope.own(name.text);
-    // ROS 2 repeats typedefs such as `double__9` in every file of a package that uses them.
-    if (earlier?.kind === 'type' && earlier.type.kind === 'alias' && name.text.includes('__')) {
-      if (isSameType(earlier.type.target, target)) return;
-    }
+    // ROS 2 repeats typedefs such as `double__9`. Each file keeps its own, so its code does not depend on what came before.
+    const isRepeat =
+      name.text.includes('__') &&
+      earlier?.kind === 'type' &&
+      earlier.type.kind === 'alias' &&
+      isSameType(earlier.type.target, target);
+    if (isRepeat && earlier.name.at.source.owner === name.at.source.owner) return;
     const own = {
       default: checkedDefault(annotations, target),
       external: annotations.flag('external'),
       tryConstruct: annotations.tryConstruct(),
     };
-    scope.declare(name, { kind: 'type', type });
+    if (isRepeat) scope.replace(name, { kind: 'type', type });
+    else scope.declare(name, { kind: 'type', type });
     const passesOn = { ...facts.get(target)?.passesOn, ...compact(own) };
     record(
       type,
@@ -191,6 +195,9 @@ class Analyzer {
     const earlier = context.facts.get(type);
     if (earlier && earlier.state !== 'forward') refuseClash(name, earlier.name);
     const scope = context.scope.child(name.text);
+    // ROS 2 lets a message use its constants by their bare names.
+    const constants = context.scope.own(`${name.text}_Constants`);
+    if (constants?.kind === 'module') scope.inherited.add(constants.scope);
     context.scope.replace(name, { kind: 'type', type, scope });
     context.facts.set(type, { name, state: 'open', depth: 0 });
     const own = new Annotations(syntax, syntax.kind, context.scope);

@@ -138,15 +138,17 @@ export function evaluateFor(node: Expression, scope: Scope, type: DynamicType): 
   return value;
 }
 
+function holds(kind: DynamicType['kind'], { value }: Value): boolean {
+  const shape = integerShape(kind);
+  if (!shape || typeof value !== 'bigint') return false;
+  const [least, most] = integerRange(shape);
+  return value >= least && value <= most;
+}
+
 function ownType(value: Value): DynamicType {
   switch (value.kind) {
-    case 'integer': {
-      const fits = (kind: DynamicType['kind']): boolean => {
-        const [least, most] = integerRange(integerShape(kind) ?? { bits: 64, signed: false });
-        return value.value >= least && value.value <= most;
-      };
-      return { kind: (['int32', 'uint32', 'int64'] as const).find(fits) ?? 'uint64' };
-    }
+    case 'integer':
+      return { kind: (['int32', 'uint32', 'int64'] as const).find((kind) => holds(kind, value)) ?? 'uint64' };
     case 'float':
       return { kind: 'float64' };
     case 'boolean':
@@ -160,9 +162,19 @@ function ownType(value: Value): DynamicType {
   }
 }
 
-/** A value with the type of its own literal, which is what Cyclone DDS records for a parameter of type `any`. */
+/** The type of the integer constant that an expression starts with, if it does, widened to 32 bits. */
+function leadingType(node: Expression, scope: Scope): DynamicType | undefined {
+  if (node.kind === 'unary' || node.kind === 'binary')
+    return leadingType(node.kind === 'unary' ? node.operand : node.left, scope);
+  const entry = node.kind === 'name' ? scope.find(node.name) : undefined;
+  const shape = entry?.kind === 'constant' ? integerShape(resolve(entry.type).kind) : undefined;
+  return shape && { kind: `${shape.signed ? '' : 'u'}int${shape.bits === 64 ? 64 : 32}` };
+}
+
+/** A value with the type of its own literal or constant, which is what Cyclone DDS records for a parameter of type `any`. */
 export function evaluateLiteral(node: Expression, scope: Scope): Literal {
   const value = evaluate(node, scope);
-  const type = ownType(value);
+  const leading = leadingType(node, scope);
+  const type = leading && holds(leading.kind, value) ? leading : ownType(value);
   return { type, value: convert(value, type, node.at) };
 }

@@ -44,12 +44,15 @@ export class MemberList {
   readonly declared: Name[] = [];
   readonly #names = new MemberNames();
   readonly #ids = new Unique<number>();
-  #nextId = 0;
+  #nextId: number;
 
   constructor(
     readonly context: Context,
     readonly autoidHash: boolean,
-  ) {}
+    firstId = 0,
+  ) {
+    this.#nextId = firstId;
+  }
 
   /** Takes a member's name and id; those of a base come first. */
   reserve(name: Name, id: number, at: Location = name.at): void {

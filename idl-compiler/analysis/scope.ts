@@ -7,7 +7,7 @@ export type Meaning = { scope?: Scope } & (
   | { kind: 'module'; scope: Scope }
   | { kind: 'type'; type: NamedType }
   | { kind: 'annotation'; type: AnnotationType }
-  | { kind: 'constant'; value: Value; type?: DynamicType }
+  | { kind: 'constant'; value: Value; type: DynamicType }
   | { kind: 'enumerator'; value: Value }
   | { kind: 'foreign'; what: string; isForward?: boolean }
   | { kind: 'broken' }
@@ -57,7 +57,8 @@ export class Scope {
     const earlier = this.own(name.text) ?? this.#folded.get(name.text.toLowerCase());
     if (earlier && earlier.kind !== 'broken' && !(earlier.kind === 'foreign' && earlier.isForward)) {
       // `enum Shape { CIRCLE }; struct Circle` breaks the rule too, but is common and unambiguous.
-      if (earlier.name.text === name.text || earlier.kind === meaning.kind) refuseClash(name, earlier.name);
+      if (earlier.name.text === name.text || (earlier.kind === meaning.kind && meaning.kind !== 'module'))
+        refuseClash(name, earlier.name);
       this.reporter.warn(
         name.at,
         `'${name.text}' differs from '${earlier.name.text}' only by case, which other compilers may refuse`,
@@ -85,13 +86,13 @@ export class Scope {
   }
 
   /** Unlike strict IDL, goes on outwards when an inner match of the first part leads nowhere. */
-  find({ parts, absolute }: ScopedName): Entry | undefined {
+  find({ parts, absolute }: ScopedName, kind?: Entry['kind']): Entry | undefined {
     for (const start of this.#outwards().slice(absolute ? -1 : 0)) {
       let entry = start.#visible(parts[0]);
       for (const part of parts.slice(1)) {
         if (entry?.kind !== 'broken') entry = entry?.scope && entry.scope.#visible(part);
       }
-      if (entry) return entry;
+      if (entry && (!kind || entry.kind === kind)) return entry;
     }
     return undefined;
   }

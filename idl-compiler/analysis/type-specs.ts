@@ -29,12 +29,11 @@ export function namedType(name: ScopedName, { scope }: Context, builtIn?: string
     if (!builtIn && HABITS.has(written))
       refuse(name.at, `unknown type '${written}'; did you mean '${HABITS.get(written)}'?`);
   }
-  const entry = scope.require(name, 'type', [
-    ...(builtIn ?? PRIMITIVES.keys()),
-    'string',
-    'wstring',
-    'sequence',
-  ]);
+  // A flag is visible outside its bitmask only as a convenience, so it hides no type.
+  const outer = scope.find(name)?.kind === 'enumerator' ? scope.find(name, 'type') : undefined;
+  const entry =
+    outer ??
+    scope.require(name, 'type', [...(builtIn ?? PRIMITIVES.keys()), 'string', 'wstring', 'sequence']);
   return entry.kind === 'type'
     ? entry.type
     : refuse(name.at, `'${written}' is not a type`, {

@@ -15,6 +15,7 @@ import {
   type UnionType,
 } from '../../xtypes/index.js';
 import { ANY_PARAMETER } from '../analysis/annotations.js';
+import { UNPRINTABLE } from '../diagnostics.js';
 import { PRIMITIVE_NAMES } from '../idl/keywords.js';
 import type { Nameable } from '../type-graph.js';
 import {
@@ -37,7 +38,7 @@ function comment({ doc, verbatim }: Described): string[] {
   // A backslash at the end would carry the comment over to the next line in a C preprocessor.
   return doc
     .split(/\r\n|[\n\r\u2028\u2029]/)
-    .map((line) => `// ${line.replace(/(?!\t)\p{C}/gu, ' ').replace(/\\\s*$/, '\\.')}`.trimEnd());
+    .map((line) => `// ${line.replace(UNPRINTABLE, ' ').replace(/\\\s*$/, '\\.')}`.trimEnd());
 }
 
 function block(head: string, lines: string[]): string[] {

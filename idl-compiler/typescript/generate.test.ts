@@ -1,3 +1,4 @@
+import { symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { generateCode, parseIdl } from '../index.js';
 import { EVERY_KIND } from '../testing/every-kind.js';
@@ -132,6 +133,23 @@ export const Shape: TypeSupport<Shape, Input<Shape>> = typeSupport(
   ], { extensibility: 'final' }),
 );
 `);
+});
+
+test("ROS 2's repeated typedefs compile in whichever order their files are reached", () => {
+  const message = (name: string) =>
+    `module p { typedef double double__2[2]; struct ${name} { double__2 v; }; };`;
+  const sources = {
+    'a.idl': message('A'),
+    'b.idl': message('B'),
+    'c.idl': `#include "a.idl"\n#include "b.idl"\n${message('C')}`,
+  };
+  expect(generate(sources, false)['b.ts']).toBe(generate(sources, false, ['b.idl'])['b.ts']);
+});
+
+test('an input that is a link keeps its own name', () => {
+  const directory = directoryWith({ 'store/1f3a': 'struct A {};' });
+  symlinkSync(`${directory}/store/1f3a`, `${directory}/a.idl`);
+  expect([...generateCode([`${directory}/a.idl`]).files.keys()]).toEqual(['a.ts']);
 });
 
 test('a file that compiles differently for two inputs is refused', () => {

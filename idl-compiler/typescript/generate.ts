@@ -134,10 +134,7 @@ export function generateCode(files: readonly string[], options: GenerateOptions 
   );
   const found = [...diagnostics.values()];
   if (found.some(({ severity }) => severity === 'error')) throw new IdlError(found);
-  const paths = new OutputPaths(
-    sources.map(({ owner }) => owner),
-    options.includeDirs ?? [],
-  );
+  const paths = new OutputPaths(sources, options.includeDirs ?? []);
   const generator = new Generator(paths, options.js ? ['js', 'd.ts'] : ['ts']);
   for (const { inputs, declarations } of compiled) generator.add(inputs, declarations);
   return { files: generator.files, warnings: found };

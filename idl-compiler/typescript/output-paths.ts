@@ -1,5 +1,6 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { basename, dirname, extname, isAbsolute, relative, sep } from 'node:path';
+import { basename, dirname, extname, isAbsolute, join, relative, sep } from 'node:path';
+import type { Source } from '../diagnostics.js';
 import { STANDARD_PREFIX } from '../ros/front-end.js';
 
 function within(directory: string, path: string): string | undefined {
@@ -23,13 +24,14 @@ export class OutputPaths {
   readonly #modules = new Map<string, string>();
   readonly #taken = new Set<string>();
 
-  /** `inputs` are real paths. */
-  constructor(inputs: readonly string[], includeDirs: readonly string[]) {
+  constructor(inputs: readonly Source[], includeDirs: readonly string[]) {
+    // An input that is a link keeps the name that the user gave.
+    const given = inputs.map(({ path }) => join(realpathSync(dirname(path)), basename(path)));
     this.#roots = [
-      commonDirectory(inputs),
+      commonDirectory(given),
       ...includeDirs.filter((path) => existsSync(path)).map((path) => realpathSync(path)),
     ];
-    for (const input of inputs) this.moduleOf(input);
+    inputs.forEach(({ owner }, index) => this.moduleOf(owner, given[index]));
   }
 
   #preferred(file: string): string {
@@ -47,11 +49,11 @@ export class OutputPaths {
   }
 
   /** The output path, with `/` and without an extension. */
-  moduleOf(file: string): string {
+  moduleOf(file: string, place = file): string {
     const known = this.#modules.get(file);
     if (known !== undefined) return known;
     // An import is a URL, in which these characters would mean something.
-    const path = this.#preferred(file).replace(/[#?%:\\\p{C}]/gu, '_');
+    const path = this.#preferred(place).replace(/[#?%:\\\p{C}]/gu, '_');
     const stem = path.slice(0, path.length - extname(path).length).replace(/\.d$/, '_d');
     let module = stem;
     // Compared without case, for the file systems that ignore it.

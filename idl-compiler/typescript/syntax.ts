@@ -1,5 +1,7 @@
 /** Names, literals and comments in JavaScript's syntax. Whatever came from a file stays data. */
 
+import { UNPRINTABLE } from '../diagnostics.js';
+
 const RESERVED = new Set(
   `abstract any arguments as asserts async await bigint boolean break case catch class const continue debugger declare
   default delete do else enum eval export extends false finally for function if implements import in infer instanceof
@@ -64,9 +66,12 @@ export function literal(value: unknown): string {
 
 export function docComment(text: string | undefined): string[] {
   if (!text) return [];
-  const safe = text.replace(/(?![\n\t])[\p{C}\u2028\u2029]/gu, ' ').replaceAll('*/', '*\\/');
+  const safe = text.replaceAll('*/', '*\\/');
   // These tags would change what the TypeScript compiler does.
-  const lines = safe.replace(/@(?=ts-|internal|jsx)/g, '@ ').split('\n');
+  const lines = safe
+    .replace(/@(?=ts-|internal|jsx)/g, '@ ')
+    .split('\n')
+    .map((line) => line.replace(UNPRINTABLE, ' '));
   return lines.length === 1
     ? [`/** ${lines[0]} */`]
     : ['/**', ...lines.map((line) => ` * ${line}`.trimEnd()), ' */'];

@@ -6,13 +6,17 @@ import { PRIMITIVE_NAMES } from '../idl/keywords.js';
 import { scopedName, type Annotation, type Expression, type Name, type TypeSpec } from '../syntax.js';
 import type { Tag } from './tag.js';
 
-/** The names of XTypes, then those of RTI Connext and of XTypes 1.0. */
+/** The names of XTypes, then those of RTI Connext, XTypes 1.0 and older Fast DDS. */
 const PRIMITIVES = new Map<string, PrimitiveKind>([
   ...(Object.keys(PRIMITIVE_NAMES) as PrimitiveKind[]).map((kind) => [kind, kind] as const),
   ...Object.entries(PRIMITIVE_NAMES).map(
     ([kind, name]) => [name.replace(/ ./g, (pair) => pair[1].toUpperCase()), kind as PrimitiveKind] as const,
   ),
   ['char32', 'char16'],
+  ['bool', 'boolean'],
+  ['uShort', 'uint16'],
+  ['uLong', 'uint32'],
+  ['uLongLong', 'uint64'],
 ]);
 
 /** Attributes that are annotations in IDL, and whose values are expressions or words. */

@@ -6,7 +6,7 @@ import type { Link, TransportListener } from './transport.js';
 export interface StreamOptions {
   /** That of DDS-XRCE for the medium by default. */
   framing?: Framing;
-  /** Bytes that may wait for a slow peer before messages are dropped; 256 KiB by default. */
+  /** Bytes that may wait for a slow peer before messages are dropped; 256 KiB by default, less on a serial line. */
   maxQueuedBytes?: number;
 }
 
@@ -16,14 +16,16 @@ export class FramedStream {
   readonly closed: Promise<Error | undefined>;
   private readonly links = new Map<number, Link>();
   private readonly framer: Framer;
+  private readonly maxQueuedBytes: number;
   private readonly counts = { damaged: 0, dropped: 0 };
 
   constructor(
     private readonly name: string,
     private readonly stream: Duplex,
-    private readonly options: StreamOptions & { framing: Framing },
+    options: StreamOptions & { framing: Framing },
     private readonly listener: TransportListener,
   ) {
+    this.maxQueuedBytes = options.maxQueuedBytes ?? 256 * 1024;
     this.framer = options.framing({
       onFrame: (message, address) => listener.onMessage(message, this.link(address)),
       onDamage: (reason, fatal) => {
@@ -46,7 +48,14 @@ export class FramedStream {
     let link = this.links.get(address);
     if (!link) {
       const id = address === 0 ? this.name : `${this.name} address ${address}`;
-      link = { id, send: (message) => this.send(message, address) };
+      const { stream, maxQueuedBytes } = this;
+      link = {
+        id,
+        get congested() {
+          return stream.writableLength > maxQueuedBytes / 4;
+        },
+        send: (message) => this.send(message, address),
+      };
       this.links.set(address, link);
     }
     return link;
@@ -64,7 +73,7 @@ export class FramedStream {
     if (!stream.writable) return;
     if (message.length > MAX_FRAME_SIZE) {
       this.count('dropped', `dropped a message of ${message.length} bytes; a frame holds ${MAX_FRAME_SIZE}`);
-    } else if (stream.writableLength > (this.options.maxQueuedBytes ?? 256 * 1024)) {
+    } else if (stream.writableLength > this.maxQueuedBytes) {
       this.count(
         'dropped',
         `dropped a message because ${stream.writableLength} bytes wait for the peer (maxQueuedBytes)`,

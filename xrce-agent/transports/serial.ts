@@ -62,7 +62,9 @@ export class SerialTransport implements Transport {
   private async attach(openDevice: DeviceOpener, listener: TransportListener): Promise<void> {
     try {
       const device = await openDevice(this.options.device, this.baudRate);
-      const options = { ...this.options, framing: this.options.framing ?? serialFraming() };
+      // About a second of the line, so that an answer to a ping never waits long behind samples.
+      const maxQueuedBytes = Math.max(12 * 1024, this.baudRate / 10);
+      const options = { maxQueuedBytes, ...this.options, framing: this.options.framing ?? serialFraming() };
       this.framed = new FramedStream(this.name, device, options, listener);
       this.lastFailure = undefined;
       listener.onLog('info', `${this.name} is open at ${this.baudRate} baud`);

@@ -5,6 +5,8 @@ export type LogLevel = 'error' | 'warning' | 'info' | 'debug' | 'trace';
 export interface Link {
   /** Names the peer in logs and tells it from every other, as in `udp 10.0.0.7:4100`. */
   readonly id: string;
+  /** Whether so much waits to be sent that what can wait should. */
+  readonly congested?: boolean;
   /** Sends one message, or drops it if the way is blocked. It never throws, and may keep the bytes. */
   send(message: Uint8Array): void;
 }

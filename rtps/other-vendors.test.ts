@@ -217,6 +217,15 @@ describe.each([true, false])('with littleEndian %s', (littleEndian) => {
     expect(s.node.events).toEqual(['writer left', 'participant left']);
   });
 
+  test('a serialized key is longer than a key hash, so that Fast DDS does not take it for one', async () => {
+    const s = await withReader();
+    await s.send(s.ackNack(s.id, 1, 0, 1));
+    s.writer.write(1, 8, { status: 1 });
+    await s.net.runFor(1);
+    const [{ body }] = s.take(DATA, s.id);
+    expect(body.subarray(-20)).toEqual(Buffer.concat([payload(1, 8)], 20));
+  });
+
   test('traffic to an announced address that never answers is bounded', async () => {
     const s = await withReader({ address: '10.0.9.9' });
     await s.announce(READER);

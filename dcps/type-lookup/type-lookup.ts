@@ -160,7 +160,8 @@ export class TypeLookup {
   /** A string continues a sentence whose subject is the endpoint. */
   private informationOf(remote: EndpointData): TypeInformation | string {
     const none = 'announces no type information';
-    if (!remote.typeInformation || !hasStandardTypeInformation(remote.participant)) return none;
+    if (!remote.typeInformation) return none;
+    if (!hasStandardTypeInformation(remote.participant)) return `${none} in the standard form`;
     try {
       const information = readTypeInformation(remote.typeInformation, !remote.typeInformationBigEndian);
       return information.minimal || information.complete ? information : none;

@@ -21,6 +21,8 @@ const SUPERSEDED = 5;
 const COLUMNS = 6;
 
 const LARGEST_SHARED_SLAB = 256 << 10;
+/** Fast DDS 2 mistakes a serialized key of up to 16 bytes for the key hash. Zeros after a key harm nobody. */
+const SHORTEST_KEY_PAYLOAD = 20;
 
 export interface StoredRecord {
   slab: Slab;
@@ -72,11 +74,13 @@ export class WriterHistory {
     options: ChangeOptions | undefined,
   ): number {
     const inlineQos = options === undefined ? 0 : inlineQosSize(options);
-    const bound = RECORD_HEADER_SIZE + inlineQos + (serializer === undefined ? 0 : serializer.maxSize(value));
-    const slab = this.slabWithRoom(bound);
+    const least = serializer !== undefined && options?.status ? SHORTEST_KEY_PAYLOAD : 0;
+    const most = serializer === undefined ? 0 : Math.max(least, serializer.maxSize(value));
+    const slab = this.slabWithRoom(RECORD_HEADER_SIZE + inlineQos + most);
     const start = this.used;
     const payload = start + RECORD_HEADER_SIZE + inlineQos;
-    const end = serializer === undefined ? payload : serializer.write(value, slab.bytes, slab.view, payload);
+    let end = serializer === undefined ? payload : serializer.write(value, slab.bytes, slab.view, payload);
+    while (end < payload + least) slab.bytes[end++] = 0;
     if (end - payload > this.maxSampleSize) {
       throw new RangeError(
         `the sample takes ${end - payload} bytes, more than limits.maxSampleSize (${this.maxSampleSize})`,

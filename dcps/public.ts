@@ -56,6 +56,7 @@ export type { WaitOptions } from './core/waiters.js';
 export type { BuiltinTopicData, BuiltinTopicName, TopicData } from './domain/builtin-topics.js';
 export type { Discovery, DiscoveryChange } from './domain/discovery.js';
 export { DomainParticipant, type ParticipantOptions, type ParticipantQos } from './domain/participant.js';
+export type { TypeLookupOptions } from './type-lookup/index.js';
 export { FilterError } from './filter/index.js';
 export { DataWriter, type AnyWriter } from './publication/data-writer.js';
 export { Publisher } from './publication/publisher.js';

@@ -4,5 +4,5 @@ export * from './policies.js';
 export { createRtpsParticipant } from './participant.js';
 export { nodeEnvironment } from './transport/node-environment.js';
 export { OptionError } from './transport/settings.js';
-export { implementationOf, vendorName, type Implementation } from './vendors.js';
+export { implementationOf, shareDiscovery, vendorName, type Implementation } from './vendors.js';
 export { decodePolicies, encodePolicies } from './discovery/policy-list.js';

@@ -36,3 +36,15 @@ export function vendorName(participant: Identity): string {
   const { vendorId } = participant;
   return vendors.get(vendorId)?.[0] ?? `vendor 0x${vendorId.toString(16).padStart(4, '0')}`;
 }
+
+/**
+ * Whether two participants are one, or are in one Cyclone DDS process. Those share their sockets and their
+ * state for each of our writers, so a GAP to one makes the other skip that change too.
+ */
+export function shareDiscovery(a: ParticipantData, b: ParticipantData): boolean {
+  if (a.prefix === b.prefix) return true;
+  if (implementationOf(a) !== 'cyclone' || implementationOf(b) !== 'cyclone') return false;
+  return a.metatrafficUnicast.some((one) =>
+    b.metatrafficUnicast.some((other) => one.address === other.address && one.port === other.port),
+  );
+}

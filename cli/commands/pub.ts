@@ -7,9 +7,10 @@ import { jsonArgument, seconds, wholeNumber } from '../arguments.js';
 import { untilAborted, withParticipant } from '../domain.js';
 import { printNote, UsageError } from '../terminal.js';
 import { writerQosFor } from '../topics/adapt.js';
-import { discoverType, explainAbsence } from '../topics/discover-type.js';
+import { discoverType } from '../topics/discover-type.js';
 import { readLines } from '../topics/lines.js';
 import { addTopicOptions, givenQos, givenType, type TopicOptions } from '../topics/options.js';
+import { explainUnmatched, noteOtherPartitions } from '../topics/silence.js';
 
 interface PubOptions extends TopicOptions {
   waitFor?: number;
@@ -71,6 +72,7 @@ async function publish(topic: string, text: string | undefined, options: PubOpti
   if (given && json !== undefined) given.encode(given.fromJson(json));
   const run = async (participant: DomainParticipant, signal: AbortSignal): Promise<void> => {
     const wait = { timeout: options.timeout, signal };
+    noteOtherPartitions(participant, topic);
     const { writer, type } = await createWriter(participant, topic, given, options, signal);
     const value = json === undefined ? undefined : type.fromJson(json);
     const lost = watchForLostReaders(participant, writer);
@@ -89,7 +91,9 @@ async function publish(topic: string, text: string | undefined, options: PubOpti
     await writer.waitForAcknowledgments(wait);
     if (options.stay) await untilAborted(signal);
     else if (!heard && writer.lastSequenceNumber > 0 && writer.matchedReaders().length === 0) {
-      printNote(`starling: nobody received this, as ${explainSolitude(participant, topic)} (see --wait-for)`);
+      printNote(
+        `starling: nobody received this, as ${explainUnmatched(participant, topic, 'reader')} (see --wait-for)`,
+      );
     }
     if (lost.length > 0) throw new Error(`reader ${lost.join(', ')} was lost, and may have missed samples`);
     if (refused > 0) throw new Error(`${refused} line${refused === 1 ? ' was' : 's were'} not published`);
@@ -197,10 +201,4 @@ async function publishLines(
     }
   }
   return refused;
-}
-
-function explainSolitude(participant: DomainParticipant, topic: string): string {
-  const found = participant.discovery.endpoints(topic).some(({ side }) => side === 'reader');
-  if (!found) return explainAbsence(participant, topic, 'reader');
-  return participant.networkReport().counters.partitionMismatch?.explanation ?? 'no reader matches';
 }

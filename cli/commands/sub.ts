@@ -4,9 +4,9 @@ import { seconds, wholeNumber } from '../arguments.js';
 import { untilAborted, withParticipant } from '../domain.js';
 import { printLine } from '../output.js';
 import { printNote } from '../terminal.js';
-import { explainAbsence } from '../topics/discover-type.js';
 import { MismatchNotes } from '../topics/mismatch-notes.js';
 import { addTopicOptions, givenQos, givenType, type TopicOptions } from '../topics/options.js';
+import { explainUnmatched, noteOtherPartitions } from '../topics/silence.js';
 import { Statistics } from '../topics/statistics.js';
 import { Subscription, type Received } from '../topics/subscription.js';
 
@@ -49,6 +49,7 @@ async function subscribe(topic: string, options: SubOptions): Promise<void> {
   const type = await givenType(options);
   const logger = new MismatchNotes();
   const run = async (participant: DomainParticipant, interrupted: AbortSignal): Promise<void> => {
+    noteOtherPartitions(participant, topic);
     const subscription = new Subscription(participant, topic, {
       type,
       raw: options.raw,
@@ -119,11 +120,7 @@ function reportLosses({ readers }: Subscription): void {
 }
 
 function explainSilence(participant: DomainParticipant, topic: string): string {
-  const writers = participant.discovery.endpoints(topic).filter(({ side }) => side === 'writer');
-  if (writers.length === 0) return explainAbsence(participant, topic, 'writer');
-  if (participant.readers().some((reader) => reader.matchedWriters().length > 0)) {
-    return `a writer on '${topic}' is matched, but sent nothing that could be read`;
-  }
-  const apart = participant.networkReport().counters.partitionMismatch;
-  return apart?.explanation ?? `no writer on '${topic}' matches`;
+  const matched = participant.readers().some((reader) => reader.matchedWriters().length > 0);
+  if (matched) return `a writer on '${topic}' is matched, but sent nothing that could be read`;
+  return explainUnmatched(participant, topic, 'writer');
 }

@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { DomainParticipant, EndpointData } from '../../dcps/index.js';
-import { nearestName, type TypeSupport } from '../../xtypes/index.js';
+import type { TypeSupport } from '../../xtypes/index.js';
+import { explainAbsence } from './silence.js';
 
 /** How long to wait for an endpoint that offers the type, after one that does not. */
 const PATIENCE = 1500;
@@ -8,17 +9,6 @@ const PATIENCE = 1500;
 export interface DiscoveredType {
   type: TypeSupport;
   endpoint: EndpointData;
-}
-
-/** Says that nothing of this kind is on the topic, and names a topic that may have been meant. */
-export function explainAbsence(participant: DomainParticipant, topic: string, what: string): string {
-  const others = new Set(participant.discovery.endpoints().map(({ topicName }) => topicName));
-  others.delete(topic);
-  const near = others.has(`rt/${topic.replace(/^\//, '')}`)
-    ? `rt/${topic.replace(/^\//, '')}`
-    : nearestName(topic, others);
-  const hint = near === undefined ? '' : `; did you mean '${near}'?`;
-  return `no ${what} was found on '${topic}' in domain ${participant.domainId}${hint}`;
 }
 
 /** The type of the first endpoint on a topic that offers it. Those of the preferred side are asked first. */

@@ -103,6 +103,26 @@ describe('starling sub', () => {
     expect([await sub.exited, sub.stderr]).toEqual([0, '']);
   });
 
+  it('keeps to a partition that it is given, and says that the writers are in another', async () => {
+    const participant = await join();
+    await participant
+      .createWriter(participant.createTopic('Apart', Reading), { durability: 'transient-local' })
+      .write(reading(1));
+    const sub = start('sub', 'Apart', '--partition', 'elsewhere', '--durability', 'transient-local');
+    await vi.waitFor(() => expect(sub.stderr).toMatch(/partition.*elsewhere/), patience);
+    expect(sub.stdout).toBe('');
+  });
+
+  it('misses nothing of a brief durable pub, for which it needs another reader', async () => {
+    const { discovery } = await join();
+    const sub = start('sub', 'Brief', ...typed, '--count', '2');
+    await discovery.waitForEndpoint(({ topicName }) => topicName === 'Brief', patience);
+    const pub = start('pub', 'Brief', ...typed, '--durability', 'transient-local', '--wait-for', '1');
+    pub.child.stdin.end('{"seq":1}\n{"seq":2}');
+    expect([await pub.exited, await sub.exited]).toEqual([0, 0]);
+    expect(sub.samples().map(({ seq }) => seq)).toEqual([1, 2]);
+  });
+
   it('fails at its timeout', async () => {
     const sub = start('sub', 'Nothing', '--timeout', '0.1');
     expect(await sub.exited).toBe(1);

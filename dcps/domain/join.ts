@@ -4,14 +4,14 @@ import type { Context } from '../core/context.js';
 import { Dispatcher } from '../core/dispatcher.js';
 import { messageOf } from '../core/errors.js';
 import { Reporter, type Warning } from '../core/reporter.js';
-import { TypeLookup } from '../type-lookup/index.js';
+import { TypeLookup, type TypeLookupOptions } from '../type-lookup/index.js';
 import { Discovery } from './discovery.js';
 import { LivelinessMonitor } from './liveliness.js';
 import { Matcher } from './matcher.js';
 
 export function createContext(
   engine: RtpsParticipant,
-  linger: number,
+  { linger, typeLookup }: { linger: number; typeLookup: TypeLookupOptions },
   onWarning: (warning: Warning) => void,
 ): Context {
   const { clock } = engine;
@@ -32,7 +32,7 @@ export function createContext(
     }),
   );
   const discovery = new Discovery(engine, clock, dispatcher);
-  const types = new TypeLookup(engine);
+  const types = new TypeLookup(engine, typeLookup);
   const matcher = new Matcher(discovery, types, reporter);
   return {
     engine,

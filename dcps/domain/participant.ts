@@ -26,6 +26,7 @@ import { opaqueFormat, typedFormat, type OpaqueSample, type OpaqueTopicOptions }
 import { checkName, Topic, type TopicOptions } from '../topic/topic.js';
 import { BuiltinTopics, type BuiltinTopicData, type BuiltinTopicName } from './builtin-topics.js';
 import type { Discovery } from './discovery.js';
+import { checkTypeLookupOptions, type TypeLookupOptions } from '../type-lookup/index.js';
 import { createContext, startEngine } from './join.js';
 
 export interface ParticipantQos {
@@ -39,6 +40,8 @@ export interface ParticipantOptions extends Omit<NetworkOptions, 'userData'>, Pa
   logger?: Logger;
   /** How long a closing writer waits for acknowledgements; 1000 ms by default. */
   linger?: number;
+  /** Bounds on fetching the types of other participants. */
+  typeLookup?: TypeLookupOptions;
   /** @internal A network other than the system's. */
   environment?: Environment;
 }
@@ -67,6 +70,7 @@ export class DomainParticipant extends Entity<ParticipantEvents> {
       logger = standardErrorLogger,
       linger = DEFAULT_LINGER,
       autoenable = true,
+      typeLookup = {},
       environment,
       userData,
       ...network
@@ -76,6 +80,7 @@ export class DomainParticipant extends Entity<ParticipantEvents> {
     const settings = {
       logger,
       linger: duration(linger, 'linger'),
+      typeLookup: checkTypeLookupOptions(typeLookup),
       autoenable: flag(autoenable, 'autoenable'),
     };
     const announced =
@@ -90,9 +95,9 @@ export class DomainParticipant extends Entity<ParticipantEvents> {
   private constructor(
     engine: RtpsParticipant,
     domainId: number,
-    settings: { logger: Logger; linger: number; autoenable: boolean },
+    settings: { logger: Logger; linger: number; autoenable: boolean; typeLookup: TypeLookupOptions },
   ) {
-    const context = createContext(engine, settings.linger, (warning) => {
+    const context = createContext(engine, settings, (warning) => {
       this.fire('warning', warning);
       settings.logger.warn(warning.message, warning);
     });

@@ -67,7 +67,7 @@ function limit(value: unknown, name: string, _current?: unknown, max = INT32_MAX
     : refuse(name, 'a whole number from 1, or Infinity', value);
 }
 
-function byteLimit(value: unknown, name: string): number {
+export function byteLimit(value: unknown, name: string): number {
   return limit(value, name, undefined, Number.MAX_SAFE_INTEGER);
 }
 

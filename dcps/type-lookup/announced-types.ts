@@ -1,6 +1,13 @@
-import type { EndpointData, Guid, GuidPrefix, ParticipantData, RtpsParticipant } from '../../rtps/index.js';
+import {
+  shareDiscovery,
+  type EndpointData,
+  type Guid,
+  type GuidPrefix,
+  type ParticipantData,
+  type RtpsParticipant,
+} from '../../rtps/index.js';
 import type { LocalTypes, Offer } from './local-types.js';
-import { dialectOf, hasStandardTypeInformation, shareDiscovery } from './peers.js';
+import { dialectOf, hasStandardTypeInformation } from './peers.js';
 
 /** An older entry belongs to an endpoint that has long been announced, or is closed. */
 const MAX_WITHHELD_PER_PEER = 4096;

@@ -1,2 +1,2 @@
-export type { TypeLookupOptions } from './remote-types.js';
+export { checkTypeLookupOptions, type TypeLookupOptions } from './options.js';
 export { TypeLookup, type LocalEndpointType, type TypeVerdict } from './type-lookup.js';

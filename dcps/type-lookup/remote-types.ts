@@ -1,20 +1,14 @@
-import type { GuidPrefix, ParticipantData, RtpsParticipant } from '../../rtps/index.js';
+import { shareDiscovery, type ParticipantData, type RtpsParticipant } from '../../rtps/index.js';
 import { byId, keyOf, type TypeInformation } from '../../xtypes/index.js';
 import type { Reply } from './messages.js';
+import type { TypeLookupOptions } from './options.js';
 import { TypeFetch, type FetchResult } from './type-fetch.js';
-
-export interface TypeLookupOptions {
-  /** How long a peer has to send a type before its endpoint is matched by name; 5000 ms by default. */
-  timeout?: number;
-  /** The bytes of peers' TypeObjects that are kept; 8 MiB by default. The oldest are fetched anew. */
-  maxRemoteBytes?: number;
-}
 
 /** `gone` means that the peer has left, or that we have. */
 export type Waiter = (result: FetchResult, gone: boolean) => void;
 
 interface Pending {
-  prefix: GuidPrefix;
+  peer: ParticipantData;
   fetch: TypeFetch;
   waiters: Waiter[];
 }
@@ -59,16 +53,17 @@ export class RemoteTypes {
     this.waiting++;
     if (pending) return void pending.waiters.push(waiter);
     const fetch = new TypeFetch(this.engine, peer, information, (result) => this.settle(key, result));
-    this.pending.set(key, { prefix: peer.prefix, fetch, waiters: [waiter] });
+    this.pending.set(key, { peer, fetch, waiters: [waiter] });
     fetch.start(this.timeout);
   }
 
-  take(reply: Reply, from: GuidPrefix): void {
+  /** Any participant of a Cyclone DDS process may answer for another. */
+  take(reply: Reply, from: ParticipantData): void {
     const objects = byId(reply.objects);
     let held = 0;
     for (const { fetch } of this.pending.values()) held += fetch.bytes;
-    for (const [key, { prefix, fetch }] of [...this.pending]) {
-      if (prefix !== from || !this.pending.has(key)) continue;
+    for (const [key, { peer, fetch }] of [...this.pending]) {
+      if (!shareDiscovery(peer, from) || !this.pending.has(key)) continue;
       if (held > this.maxBytes) {
         held -= fetch.bytes;
         fetch.fail(`sent types while over ${this.maxBytes} bytes of them were incomplete`, true);

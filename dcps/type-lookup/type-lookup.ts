@@ -21,8 +21,9 @@ import {
 import { AnnouncedTypes } from './announced-types.js';
 import { LocalTypes, type Offer } from './local-types.js';
 import { decodeReply, decodeRequest, encodeReply } from './messages.js';
+import type { TypeLookupOptions } from './options.js';
 import { dialectOf, hasStandardTypeInformation } from './peers.js';
-import { RemoteTypes, type TypeLookupOptions, type Waiter } from './remote-types.js';
+import { RemoteTypes, type Waiter } from './remote-types.js';
 
 export interface TypeVerdict {
   assignable: boolean;
@@ -83,7 +84,7 @@ export class TypeLookup {
 
   handleReply(payload: Uint8Array, from: ParticipantData): void {
     const reply = this.decode(decodeReply, payload, from);
-    if (reply) this.remote.take(reply, from.prefix);
+    if (reply) this.remote.take(reply, from);
   }
 
   /**

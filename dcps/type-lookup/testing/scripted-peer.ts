@@ -11,7 +11,14 @@ export class ScriptedPeer {
 
   constructor(digit, participant = {}, options = {}) {
     const prefix = digit.repeat(24);
-    this.data = { prefix, guid: `${prefix}000001c1`, vendorId: 0, metatrafficUnicast: [], ...participant };
+    this.data = {
+      prefix,
+      guid: `${prefix}000001c1`,
+      vendorId: 0,
+      properties: [],
+      metatrafficUnicast: [],
+      ...participant,
+    };
     let sequenceNumber = 0;
     const engine = {
       data: this.data,

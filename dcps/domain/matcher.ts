@@ -134,9 +134,11 @@ export class Matcher {
       if (pairing.refusal === reason) return false;
       pairing.refusal = reason;
       pairing.explanation = `${reason} (the other side is ${describeEndpoint(remote)})`;
+      // The two sides of a pair in this participant word a type's fault differently, and one warning will do.
+      const subject = `${writer.guid} ${reader.guid} ${code === 'inconsistent-type' ? '' : reason}`;
       // Partitions are there to keep endpoints apart, so that is counted without a warning.
       if (code === 'partition-mismatch') this.reporter.count(code, pairing.explanation);
-      else this.reporter.report(code, `${writer.guid} ${reader.guid} ${reason}`, pairing.explanation);
+      else this.reporter.report(code, subject, pairing.explanation);
       return true;
     };
 

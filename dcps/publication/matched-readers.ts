@@ -1,4 +1,4 @@
-import { implementationOf, type EndpointData, type Guid } from '../../rtps/index.js';
+import { implementationOf, shareDiscovery, type EndpointData, type Guid } from '../../rtps/index.js';
 import type { DynamicType } from '../../xtypes/index.js';
 import { messageOf, show } from '../core/errors.js';
 import type { Reporter } from '../core/reporter.js';
@@ -43,6 +43,28 @@ export class MatchedReaders {
     if (!excluded) return audience;
     return (reader) => !excluded.includes(reader) && (audience?.(reader) ?? true);
   }
+
+  /** Cyclone's readers in one process share their place in a writer's stream, so a GAP for one is for all. */
+  widen(audience: Audience): Audience {
+    return (guid) => {
+      if (audience(guid)) return true;
+      const peer = this.all.get(guid)?.participant;
+      if (!peer || implementationOf(peer) !== 'cyclone') return false;
+      return [...this.all.values()].some(
+        (other) =>
+          (other.participant.guid === peer.guid || shareDiscovery(other.participant, peer)) &&
+          audience(other.guid),
+      );
+    };
+  }
+
+  /** The end of a coherent set has no payload, which other implementations may take for a fault. */
+  readonly readsMarkers: Audience = (guid) => {
+    const reader = this.all.get(guid);
+    return (
+      !reader || reader.qos.presentation.coherentAccess || implementationOf(reader.participant) === 'starling'
+    );
+  };
 
   /** A filter that we cannot apply exactly as the reader would is left to the reader. */
   private compile(reader: EndpointData): Filter | undefined {

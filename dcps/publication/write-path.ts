@@ -179,7 +179,10 @@ export class WritePath {
         );
       }
       const { seconds, nanoseconds } = this.now();
-      const marker = this.engine.write(undefined, undefined, seconds, nanoseconds, { inlineQos });
+      const marker = this.engine.write(undefined, undefined, seconds, nanoseconds, {
+        inlineQos,
+        audience: this.setup.readers.readsMarkers,
+      });
       set.whenReleased(() => this.history.retire(marker));
       set.release();
     };
@@ -193,6 +196,8 @@ export class WritePath {
     for (const { keyValue, disposed } of this.history.instances.values()) {
       if (disposed) continue;
       const change = this.prepare(DISPOSED | UNREGISTERED, keyValue, undefined, undefined);
+      // An opaque instance without a key hash has no name on the wire.
+      if (!change.serializer && !this.setup.topic.keyHash(keyValue)) continue;
       // Outside a set that is still open, the change would pass for its end.
       change.placement = this.setup.publisher.place();
       this.send(change);
@@ -240,7 +245,7 @@ export class WritePath {
       payload: value,
       time: timestamp === undefined ? this.now() : { ...toTime(timestamp) },
       inlineQos: identityParameters(relatedSampleIdentity, originalWriter),
-      audience: audience === undefined ? undefined : this.guard(audience),
+      audience: audience === undefined ? undefined : this.setup.readers.widen(this.guard(audience)),
       placement: undefined,
       receipt,
     };

@@ -94,6 +94,8 @@ export interface ReaderOptions extends CommonQos {
   multicast?: string;
   /** Bytes of samples that the reader holds; 64 MiB by default for keep-all, 1 GiB for keep-last. */
   maxCacheBytes?: number;
+  /** Instances that the reader remembers, past which it forgets those without samples; 1,000,000 by default. */
+  maxCacheInstances?: number;
 }
 
 /** Every policy with its value. */
@@ -106,6 +108,7 @@ export interface AllPolicies extends EndpointPolicies {
   ignoreLocal: boolean;
   multicast: string | undefined;
   maxCacheBytes: number | undefined;
+  maxCacheInstances: number | undefined;
 }
 
 /** Options with the defaults filled in. */

@@ -54,8 +54,9 @@ describe('QoS at creation', () => {
     [{ liveliness: { lease: 5 } }, /"lease" is not an option of liveliness/],
     [{ lifespan: 5 }, /lifespan is a policy of a topic or writer, not of a reader/],
     [{ partition: [1] }, /partition must be a string/],
+    [{ partition: Array(8000).fill('p') }, /size of partition must be at most 65000 bytes/],
     [{ multicast: '10.0.0.1' }, /multicast must be a multicast address/],
-  ])('refuses %j and leaves nothing behind', async (options, message) => {
+  ])('refuses bad options (%#) and leaves nothing behind', async (options, message) => {
     const p = await new World().join();
     expect(() => p.createReader(p.topic, options as never)).toThrow(message);
     expect(() => p.createReader(p.topic, options as never)).toThrow(QosError);

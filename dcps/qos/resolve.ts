@@ -48,6 +48,7 @@ const POLICIES: Record<QosOwner, PolicyName[]> = {
     'ignoreLocal',
     'multicast',
     'maxCacheBytes',
+    'maxCacheInstances',
   ],
 };
 
@@ -86,6 +87,7 @@ export function defaultQos<Qos>(owner: QosOwner, overrides: Partial<AllPolicies>
     ignoreLocal: false,
     multicast: undefined,
     maxCacheBytes: undefined,
+    maxCacheInstances: undefined,
     ...overrides,
   };
   return pick(all, owner) as Qos;

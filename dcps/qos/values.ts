@@ -99,6 +99,12 @@ function listOf<T>(item: (value: unknown, name: string) => T): (value: unknown, 
     (Array.isArray(value) ? (value as unknown[]) : [value]).map((one) => item(one, name));
 }
 
+/** On the wire each string has a length, a NUL and padding. */
+function announceable<T>(items: T[], name: string, strings: (item: T) => string[]): T[] {
+  const bytes = items.flatMap(strings).reduce((sum, string) => sum + Buffer.byteLength(string) + 8, 0);
+  return bytes <= MAX_OCTETS ? items : refuse(`The size of ${name}`, `at most ${MAX_OCTETS} bytes`, bytes);
+}
+
 function property(value: unknown, name: string): Property {
   const fields = Object.fromEntries(entriesOf(value, `Each of ${name}`));
   return { name: text(fields.name, `${name}[].name`), value: text(fields.value, `${name}[].value`) };
@@ -133,7 +139,7 @@ export const parsers: { [K in keyof AllPolicies]: Parser<AllPolicies[K]> } = {
   destinationOrder: oneOf('by-reception', 'by-source'),
   lifespan: lease,
   timeBasedFilter: duration,
-  partition: listOf(text),
+  partition: (value, name) => announceable(listOf(text)(value, name), name, (partition) => [partition]),
   presentation: record<AllPolicies['presentation']>({
     accessScope: oneOf('instance', 'topic', 'group'),
     coherentAccess: flag,
@@ -157,11 +163,12 @@ export const parsers: { [K in keyof AllPolicies]: Parser<AllPolicies[K]> } = {
   topicData: octets,
   groupData: octets,
   autoenable: flag,
-  properties: listOf(property),
+  properties: (value, name) => announceable(listOf(property)(value, name), name, Object.values),
   maxWaitingBytes: byteLimit,
   autopurgeNoWriterDelay: duration,
   autopurgeDisposedDelay: duration,
   ignoreLocal: flag,
   multicast: multicastGroup,
   maxCacheBytes: byteLimit,
+  maxCacheInstances: limit,
 };

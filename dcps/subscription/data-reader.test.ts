@@ -124,6 +124,35 @@ describe('resource limits', () => {
   });
 });
 
+describe('the bounds of a reader without resource limits', () => {
+  it('forgets instances whose samples were taken, and so loses no sample', async () => {
+    const world = new World();
+    const { a, b, reader, write } = await world.pair(ALL, { ...ALL, maxCacheInstances: 5 });
+    for (const id of upTo(100)) await write(id, id);
+    await world.run();
+    expect(reader.counters.received).toBe(5);
+    expect(b.networkReport().counters.readerFull.explanation).toMatch(/held back.*maxCacheInstances/);
+    const got: unknown[] = [];
+    reader.on('data', () => got.push(...values(reader.take())));
+    await world.settle(a.writers()[0].waitForAcknowledgments());
+    expect(got).toEqual(upTo(100));
+    expect(upTo(100).filter((id) => reader.lookupInstance({ id }))).toHaveLength(5);
+  });
+
+  it('does not gather the disposals of an endless coherent set', async () => {
+    const world = new World();
+    const presentation = { coherentAccess: true };
+    const { writer, reader } = await world.pair(
+      { ...ALL, presentation },
+      { ...ALL, presentation, maxCacheBytes: 3000 },
+    );
+    writer.publisher.beginCoherentChanges();
+    for (const _ of upTo(100)) await writer.dispose({ id: 1 });
+    await world.settle(writer.waitForAcknowledgments());
+    expect([reader.core.rules.pending, reader.getStatus('sampleRejected').totalCount]).toEqual([0, 1]);
+  });
+});
+
 describe('content filters', () => {
   it('are applied at the writer, and follow their parameters', async () => {
     const world = new World();

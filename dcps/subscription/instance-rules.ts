@@ -131,6 +131,13 @@ export class InstanceRules {
     this.listener.onRoom();
   }
 
+  /** Returns whether it found an instance without samples to forget. */
+  forgetIdleInstance(): boolean {
+    const instance = this.cache.instances.nextIdle();
+    if (instance) this.purge(instance);
+    return instance !== undefined;
+  }
+
   close(): void {
     this.deadlines.close();
     this.purges.clear();

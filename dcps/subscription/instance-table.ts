@@ -3,6 +3,8 @@ import { KeyTable } from '../core/key-table.js';
 import type { InstanceHandle } from '../core/statuses.js';
 import { Instance, type MatchedWriter } from './cached.js';
 
+const SWEEP_STEPS = 64;
+
 function hashText(hash: Uint8Array): string {
   return Buffer.from(hash.buffer, hash.byteOffset, hash.length).toString('latin1');
 }
@@ -17,6 +19,7 @@ export class InstanceTable {
   private readonly byHash = new Map<string, Instance>();
   /** Key hashes cost an MD5, so they are computed only once a peer names an instance by one. */
   private hashedUpTo = 0;
+  private sweptUpTo = 0;
   private nextHandle = 1;
 
   constructor(private readonly codec: SampleCodec) {}
@@ -56,6 +59,20 @@ export class InstanceTable {
   *after(handle: InstanceHandle): Generator<Instance> {
     const { ordered } = this;
     for (let i = this.indexAfter(handle); i < ordered.length; i++) if (ordered[i].first) yield ordered[i];
+  }
+
+  /** Looks a few steps further round the table for an instance without samples. */
+  nextIdle(): Instance | undefined {
+    const { ordered } = this;
+    let i = this.indexAfter(this.sweptUpTo);
+    for (let steps = Math.min(this.byKey.size, SWEEP_STEPS); steps > 0; i++) {
+      const instance = ordered[i % ordered.length];
+      if (instance.released) continue;
+      this.sweptUpTo = instance.handle;
+      if (!instance.first && instance.pending === 0) return instance;
+      steps--;
+    }
+    return undefined;
   }
 
   register(instance: Instance, writer: MatchedWriter): void {

@@ -14,21 +14,8 @@ import { CachedSample, type Arrival, type Instance, type MatchedWriter } from '.
 import { Duplicates } from './duplicates.js';
 import type { InstanceRules, ReaderCounters } from './instance-rules.js';
 import type { ReaderCache } from './reader-cache.js';
+import { INSTANCES, PER_INSTANCE, ReaderLimits, type Shortage } from './reader-limits.js';
 import type { Presenter } from './presenter.js';
-
-/** The bounds of a reader whose options set none. */
-const DEFAULT_MAX_INSTANCES = 1_000_000;
-const DEFAULT_KEEP_ALL_BYTES = 64 * 2 ** 20;
-const DEFAULT_KEEP_LAST_BYTES = 2 ** 30;
-
-type Shortage = RejectedReason | 'bytes-limit';
-
-const LIMIT_OPTIONS: Record<Shortage, string> = {
-  'instances-limit': 'resourceLimits.maxInstances',
-  'samples-limit': 'resourceLimits.maxSamples',
-  'samples-per-instance-limit': 'resourceLimits.maxSamplesPerInstance',
-  'bytes-limit': 'maxCacheBytes',
-};
 
 export interface IntakeSetup {
   context: Context;
@@ -51,25 +38,19 @@ export class Intake {
   private readonly cache: ReaderCache;
   private readonly counters: ReaderCounters;
   private reliable = false;
-  private maxSamples = Infinity;
-  private maxPerInstance = Infinity;
-  private maxInstances = Infinity;
-  private maxBytes = Infinity;
+  private readonly limits: ReaderLimits;
   private arrival: Arrival | undefined;
 
   constructor(private readonly setup: IntakeSetup) {
     this.codec = setup.topic.codec;
     this.cache = setup.rules.cache;
     this.counters = setup.rules.counters;
+    this.limits = new ReaderLimits(setup.rules);
   }
 
-  configure({ reliability, history, resourceLimits: limits, maxCacheBytes }: Resolved<ReaderOptions>): void {
-    this.reliable = reliability === 'reliable';
-    this.maxSamples = limits.maxSamples;
-    this.maxPerInstance = limits.maxSamplesPerInstance;
-    this.maxInstances = limits.maxInstances === Infinity ? DEFAULT_MAX_INSTANCES : limits.maxInstances;
-    this.maxBytes =
-      maxCacheBytes ?? (history === 'keep-all' ? DEFAULT_KEEP_ALL_BYTES : DEFAULT_KEEP_LAST_BYTES);
+  configure(qos: Resolved<ReaderOptions>): void {
+    this.reliable = qos.reliability === 'reliable';
+    this.limits.configure(qos);
   }
 
   /** Returns false if the engine should hold the change until there is room. */
@@ -106,7 +87,7 @@ export class Intake {
   ): boolean {
     const { cache } = this;
     // A keep-all reader that is full need not decode to know it.
-    const early = cache.depth === 0 && this.reliable ? this.shortageOfSamples() : undefined;
+    const early = cache.depth === 0 && this.reliable ? this.limits.forGrowth() : undefined;
     if (early !== undefined) return this.refuse(early, change, writer, undefined);
     const data = this.decode(change, writer, false);
     if (data === undefined) return true;
@@ -115,7 +96,7 @@ export class Intake {
     else {
       const key = this.codec.instanceKey(data);
       const known = cache.instances.get(key);
-      const shortage = this.shortage(known);
+      const shortage = known === undefined ? this.limits.forNewInstance() : this.limits.forSampleOf(known);
       if (shortage !== undefined) return this.refuse(shortage, change, writer, known);
       if (marks !== undefined && known !== undefined && this.isSuperseded(known, marks))
         this.counters.duplicates++;
@@ -143,6 +124,8 @@ export class Intake {
     const { instances } = this.cache;
     const status = change.status & (DISPOSED | UNREGISTERED);
     const { topic, filteredBy } = this.setup;
+    const crowded = this.limits.forReplacement();
+    if (crowded !== undefined) return this.refuse(crowded, change, writer, undefined);
     // Cyclone's dds_writedispose is a sample and its disposal in one change.
     const withSample = change.payload === 'data' && implementationOf(writer.data.participant) === 'cyclone';
     if (withSample && !this.receiveData(change, writer, marks)) return false;
@@ -157,7 +140,7 @@ export class Intake {
       const filter = filteredBy?.filter;
       // A disposal is news even of an instance that this reader never saw.
       if (!instance && status & DISPOSED && (!filter || (filter.keysOnly && filter.matches(value)))) {
-        const shortage = this.shortage(undefined);
+        const shortage = this.limits.forNewInstance();
         if (shortage !== undefined) return this.refuse(shortage, change, writer, undefined);
         instance = instances.create(key, value, change.keyHash);
       }
@@ -235,28 +218,6 @@ export class Intake {
     return instance.lastSequenceNumber >= originalWriter.sequenceNumber;
   }
 
-  private shortageOfSamples(): Shortage | undefined {
-    const { cache } = this;
-    const { pending, pendingBytes } = this.setup.rules;
-    if (cache.count + pending >= this.maxSamples) return 'samples-limit';
-    return cache.bytes + pendingBytes >= this.maxBytes ? 'bytes-limit' : undefined;
-  }
-
-  private shortage(instance: Instance | undefined): Shortage | undefined {
-    if (instance === undefined) {
-      return this.cache.instances.byKey.size >= this.maxInstances
-        ? 'instances-limit'
-        : this.shortageOfSamples();
-    }
-    const held = instance.count + instance.pending;
-    const { depth } = this.cache;
-    if (depth === 0)
-      return held >= this.maxPerInstance ? 'samples-per-instance-limit' : this.shortageOfSamples();
-    if (held < depth) return this.shortageOfSamples();
-    // It takes the place of another, unless it has to wait outside the cache first.
-    return this.setup.rules.pendingBytes >= this.maxBytes ? 'bytes-limit' : undefined;
-  }
-
   /** A reliable reader pushes back where taking samples will make room; otherwise the change is dropped. */
   private refuse(
     shortage: Shortage,
@@ -266,27 +227,24 @@ export class Intake {
   ): boolean {
     const { context, topic, presenter, backlog } = this.setup;
     const hopeless =
-      shortage === 'instances-limit'
+      shortage === INSTANCES
         ? this.cache.instances.unwritten === 0 && backlog.length === 0
-        : presenter?.abandonIfStuck(
-            writer,
-            shortage === 'samples-per-instance-limit' ? instance : undefined,
-          ) === true;
+        : presenter?.isStuck(writer, shortage === PER_INSTANCE ? instance : undefined) === true;
     const held = this.reliable && !hopeless;
-    if (writer.rejected !== change.sequenceNumber && !(held && shortage === 'bytes-limit')) {
-      writer.rejected = change.sequenceNumber;
-      this.setup.onRejected(shortage === 'bytes-limit' ? 'samples-limit' : shortage, instance);
+    const first = writer.rejected === 0;
+    if (writer.rejected !== change.sequenceNumber && (shortage.policy || !held)) {
+      this.setup.onRejected(shortage.reason, instance);
     }
+    writer.rejected = change.sequenceNumber;
+    this.blocked ||= held;
+    if (held && !first) return false;
+    const message = `Topic ${show(topic.name)}: the reader is full, and ${held ? 'held back' : 'dropped'} a sample from ${describeEndpoint(writer.data)}; take samples sooner, or raise ${shortage.option}`;
     if (held) {
-      this.blocked = true;
+      context.reporter.count('reader-full', message);
       return false;
     }
     presenter?.spoil(writer);
-    context.reporter.report(
-      'sample-rejected',
-      `${writer.guid} ${shortage}`,
-      `Topic ${show(topic.name)}: the reader is full, and dropped a sample from ${describeEndpoint(writer.data)}; take samples sooner, or raise ${LIMIT_OPTIONS[shortage]}`,
-    );
+    context.reporter.report('sample-rejected', `${writer.guid} ${shortage.option}`, message);
     return true;
   }
 }

@@ -94,10 +94,13 @@ export class Presenter {
     this.discard(set.samples.splice(0));
   }
 
-  /** Whether an open set alone fills the reader or that instance, so that it could never be completed. */
-  abandonIfStuck(writer: MatchedWriter, instance: Instance | undefined): boolean {
-    if (!this.open.has(writer) || this.sequencer.hasReady) return false;
-    return instance ? instance.count === 0 : this.rules.cache.first === undefined;
+  /** Whether open sets alone fill the reader or that instance, so that the writer's could never be completed. */
+  isStuck(writer: MatchedWriter, instance: Instance | undefined): boolean {
+    const { cache, pending } = this.rules;
+    if (!this.open.has(writer) || (instance ?? cache).first !== undefined) return false;
+    const inOpenSets = [...this.open.values()].flatMap(({ samples }) => samples);
+    if (!instance) return inOpenSets.length === pending;
+    return inOpenSets.filter((sample) => sample.instance === instance).length === instance.pending;
   }
 
   /** `unmatched` is false for a writer that only lost its liveliness. */

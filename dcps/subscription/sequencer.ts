@@ -32,10 +32,6 @@ export class Sequencer {
     private readonly presentation: Presentation,
   ) {}
 
-  get hasReady(): boolean {
-    return this.ready.length > 0;
-  }
-
   addWriter(writer: MatchedWriter): void {
     if (this.presentation.accessScope !== 'group') return;
     const guid = writer.data.groupGuid ?? writer.data.participant.guid;

@@ -2,6 +2,7 @@
 import {
   codecOf,
   isOpaque,
+  opaqueType,
   type SampleCodec,
   type Serializer,
   type TypeSupport,
@@ -28,51 +29,37 @@ export interface OpaqueTopicOptions extends TopicQos {
   typeInformation?: Uint8Array;
 }
 
-const HEADER_LENGTH = 4;
 const NO_BYTES = new Uint8Array(0);
+/** The serialized key of a type that has none. */
+const EMPTY_KEY = Uint8Array.of(0, 1, 0, 0);
 
-function payloadSerializer(minLength: number): Serializer<OpaqueSample> {
-  return {
+function opaqueCodec(typeName: string, keyed: boolean): SampleCodec<OpaqueSample> {
+  const raw = codecOf(opaqueType(typeName));
+  const payloads = raw.serializer('xcdr1');
+  const serializer: Serializer<OpaqueSample> = {
     maxSize(sample) {
-      const { payload, keyHash } = sample ?? {};
-      if (!(payload instanceof Uint8Array) || payload.length < minLength) {
-        throw badParameter('payload', 'a Uint8Array that starts with an encapsulation header', payload);
-      }
+      const keyHash = sample?.keyHash;
       if (keyHash !== undefined && !(keyHash instanceof Uint8Array && keyHash.length === 16)) {
         throw badParameter('keyHash', 'a Uint8Array of 16 bytes', keyHash);
       }
-      return payload.length + 3;
+      return payloads.maxSize(sample?.payload);
     },
-    write({ payload }, bytes, _view, offset) {
-      const padding = -payload.length & 3;
-      const end = offset + payload.length;
-      bytes.set(payload, offset);
-      if (padding === 0) return end;
-      bytes.fill(0, end, end + padding);
-      // The header's last two bits count the padding (XTypes 1.3 §7.6.3.1.2).
-      bytes[offset + 3] = (bytes[offset + 3] & ~3) | padding;
-      return end + padding;
-    },
+    write: ({ payload }, bytes, view, offset) => payloads.write(payload, bytes, view, offset),
   };
-}
-
-const dataSerializer = payloadSerializer(HEADER_LENGTH);
-const keySerializer = payloadSerializer(0);
-
-function copyPayload(bytes: Buffer, _view: DataView, offset: number, end: number): OpaqueSample {
-  return { payload: new Uint8Array(bytes.subarray(offset, end)) };
-}
-
-function opaqueCodec(keyed: boolean): SampleCodec<OpaqueSample> {
+  const read = (bytes: Buffer, view: DataView, offset: number, end: number): OpaqueSample => ({
+    payload: raw.read(bytes, view, offset, end, false),
+  });
   return {
-    encodings: ['xcdr1', 'xcdr2'],
-    serializer: () => dataSerializer,
-    keySerializer: () => keySerializer,
-    read: copyPayload,
-    readKey: copyPayload,
+    encodings: raw.encodings,
+    serializer: () => serializer,
+    keySerializer: () => serializer,
+    read,
+    readKey: read,
     instanceKey: ({ keyHash }) => (keyed && keyHash ? Buffer.from(keyHash).toString('latin1') : 0),
-    keyValue: ({ keyHash }) =>
-      keyHash ? { payload: NO_BYTES, keyHash: new Uint8Array(keyHash) } : { payload: NO_BYTES },
+    keyValue: ({ keyHash }) => {
+      if (!keyed) return { payload: EMPTY_KEY.slice() };
+      return keyHash ? { payload: NO_BYTES, keyHash: new Uint8Array(keyHash) } : { payload: NO_BYTES };
+    },
     keyHashes: ({ keyHash }) => (keyHash ? [keyHash] : []),
   };
 }
@@ -84,7 +71,7 @@ export function opaqueFormat({ typeName, keyed = false, typeInformation }: Opaqu
   return {
     typeName,
     keyed: flag(keyed, 'keyed'),
-    codec: opaqueCodec(keyed),
+    codec: opaqueCodec(typeName, keyed),
     keyHash: (sample) => (sample as OpaqueSample).keyHash,
     opaque: true,
     model: undefined,

@@ -17,6 +17,7 @@ export interface DomainOptions {
 }
 
 const MAX_DOMAIN_ID = 232;
+const OUTPUT_GRACE = 1000;
 
 export function addDomainOptions(command: Command): Command {
   return command
@@ -66,6 +67,10 @@ export async function withNetwork(
   } finally {
     process.off('SIGINT', stop).off('SIGTERM', stop);
     pcap?.close();
+    // Output that nobody reads must not keep an interrupted command alive.
+    if (controller.signal.aborted && process.stdout.writableLength > 0) {
+      setTimeout(() => process.exit(), OUTPUT_GRACE).unref();
+    }
   }
 }
 

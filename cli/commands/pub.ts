@@ -183,6 +183,7 @@ async function publishLines(
   write: (sample: unknown) => Promise<void>,
   signal: AbortSignal,
 ): Promise<number> {
+  if (process.stdin.isTTY) printNote(`Type one ${type.name} on each line as JSON; Ctrl-D ends.`);
   let refused = 0;
   const refuse = (number: number, problem: string): void => {
     refused++;

@@ -35,7 +35,9 @@ interface Source {
 
 const MAX_LANES = 64;
 const MAX_DEPARTED = 4096;
-const BATCH = 256;
+const BATCH_BYTES = 32 * 1024;
+/** A reliable writer holds the rest. */
+const RELIABLE_CACHE_BYTES = 2 ** 21;
 
 /**
  * Receives a topic from writers of any QoS and type. No one reader suits them all, so there is one for each
@@ -71,7 +73,7 @@ export class Subscription {
     while (!signal.aborted) {
       const taken = [...this.lanes.values()].map((lane) => ({
         lane,
-        samples: lane.reader.take({ maxSamples: BATCH }),
+        samples: takeBatch(lane.reader),
       }));
       if (taken.some(({ samples }) => samples.length > 0)) {
         yield taken.flatMap(({ lane, samples }) =>
@@ -149,7 +151,8 @@ export class Subscription {
     const topic = raw
       ? (participant.createOpaqueTopic(topicName, { typeName: of.typeName, keyed: of.keyed }) as Topic)
       : participant.createTopic(topicName, of);
-    const reader = participant.createReader(topic, { ...qos, history: 'keep-all' });
+    const maxCacheBytes = qos.reliability === 'reliable' ? RELIABLE_CACHE_BYTES : undefined;
+    const reader = participant.createReader(topic, { ...qos, history: 'keep-all', maxCacheBytes });
     reader.on('data', () => this.wake());
     lane = this.newest = { topic, reader, type: raw ? undefined : of };
     this.lanes.set(key, lane);
@@ -177,6 +180,18 @@ export class Subscription {
       this.sources.delete(guid);
     }
   }
+}
+
+/** In order of arrival; `take` would group them by instance. */
+function takeBatch(reader: DataReader): Sample<unknown>[] {
+  const samples: Sample<unknown>[] = [];
+  for (let bytes = 0; bytes < BATCH_BYTES;) {
+    const sample = reader.takeNextSample();
+    if (!sample) break;
+    samples.push(sample);
+    bytes += Math.max(sample.info.size, 64);
+  }
+  return samples;
 }
 
 function received({ type }: Lane, { data, info }: Sample<unknown>): Received {

@@ -1,4 +1,5 @@
 import {
+  implementationOf,
   shareDiscovery,
   type EndpointData,
   type Guid,
@@ -24,7 +25,7 @@ export class AnnouncedTypes {
   }
 
   /** Undefined for a peer that could not use it. */
-  informationFor(offer: Offer, peer: ParticipantData): Uint8Array | undefined {
+  private informationFor(offer: Offer, peer: ParticipantData): Uint8Array | undefined {
     if (!hasStandardTypeInformation(peer)) return undefined;
     const dialect = dialectOf(peer);
     const { information, recursive } = offer.in(dialect);
@@ -32,7 +33,8 @@ export class AnnouncedTypes {
   }
 
   /** Announces the endpoint anew to a peer that would refuse its type, so that the peer matches by name. */
-  withhold(endpoint: Guid, peer: ParticipantData): void {
+  withhold(endpoint: Guid, offer: Offer, peer: ParticipantData): void {
+    if (!this.informationFor(offer, peer)) return;
     const already = this.isWithheld(endpoint, peer);
     const entry = this.withheld.get(peer.prefix) ?? { peer, endpoints: new Set() };
     this.withheld.set(peer.prefix, entry);
@@ -42,6 +44,15 @@ export class AnnouncedTypes {
       entry.endpoints.delete(oldest);
     }
     if (!already) this.engine.reintroduce(endpoint, (other) => shareDiscovery(peer, other));
+  }
+
+  /**
+   * Cyclone DDS 11.0 cannot describe a recursive type, and drops an endpoint that announces one. Later builds
+   * can, under the same version number, so only the lack of type information tells them apart.
+   */
+  onUntypedPeer(endpoint: Guid, offer: Offer, peer: ParticipantData): void {
+    if (implementationOf(peer) === 'cyclone' && offer.in('standard').recursive)
+      this.withhold(endpoint, offer, peer);
   }
 
   forget(prefix: GuidPrefix): void {

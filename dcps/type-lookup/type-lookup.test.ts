@@ -164,6 +164,15 @@ describe('what each peer is told', () => {
     );
   });
 
+  it('withholds a recursive type from a Cyclone DDS that announces none itself', () => {
+    const [us, them] = pair(cyclone('11.0.1'));
+    const counts = [keyed, recursive].map((type) => {
+      us.check(type, them.endpoint('writer', type, { typeInformation: undefined }));
+      return us.reintroduced.length;
+    });
+    expect(counts).toEqual([0, 1]);
+  });
+
   it('withholds our type from a peer that would refuse the same bytes under the same name', () => {
     const [us, them] = pair(cyclone('11.0.1'));
     const [ours, theirs] = ['appendable', 'final'].map((kind) =>

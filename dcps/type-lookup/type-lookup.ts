@@ -104,7 +104,11 @@ export class TypeLookup {
     const unchecked = (problem: string): void =>
       done(matchByName(candidate, `the ${remote.side} ${problem}`));
     const information = this.informationOf(remote);
-    if (typeof information === 'string') return unchecked(information);
+    if (typeof information === 'string') {
+      if (local.typeName === remote.typeName)
+        this.announced.onUntypedPeer(local.guid, offer, remote.participant);
+      return unchecked(information);
+    }
     const { minimal } = offer.in(dialectOf(remote.participant));
     if (information.minimal && keyOf(information.minimal.id) === keyOf(minimal)) {
       return done({ assignable: true, checked: true });
@@ -195,7 +199,7 @@ export class TypeLookup {
     if (problem && foreign && local.typeName === remote.typeName && !consistency.forceTypeValidation) {
       // Vendors describe the same bytes differently. The peer would refuse, but it can match by name.
       problem = explainUnassignable(reader, writer, { ...rules, layoutOnly: true });
-      if (!problem && this.announced.informationFor(offer, peer)) this.announced.withhold(local.guid, peer);
+      if (!problem) this.announced.withhold(local.guid, offer, peer);
     }
     if (problem) return { assignable: false, checked: true, explanation: problem };
     return { assignable: true, checked: true, writerType: reading ? remoteType : undefined };

@@ -14,8 +14,12 @@ const values = {
   'both::Keyed': { name: 'mast', site: 7, height: 1.5 },
   'both::Enums': { selected: 'REVERSE', wiping: 'FAST', open: ['LEFT', 'BOOT'], shifts: ['DRIVE', 'PARK'] },
   'both::Bytes': { unit: 250, heat: -40, raw: [1, 255], offsets: [-1, 1] },
-  'both::Nested': { front: wheel, spares: [wheel], trims: [trim, trim], state: { $d: 'DRIVE', speed: -3 } },
+  'both::Nested': { front: wheel, spares: [wheel], trims: [trim, trim] },
   'both::Mutable': { unit: 1, setting: trim, engaged: 'REVERSE' },
+};
+const describedOtherwise = {
+  'both::Unannotated': { unit: 1, paint: 'GREEN', heat: -1 },
+  'both::Choice': { state: { $d: 'DRIVE', speed: -3 } },
 };
 const recursiveValues = {
   'tree::Node': { name: 'a', children: [{ name: 'b', children: [{ name: 'c', children: [] }] }] },
@@ -82,11 +86,13 @@ for (const { title, prefix, skip } of peers) {
       },
     );
 
-    it('matches a type whose enum each compiler gives another extensibility', async () => {
-      const { roundTrip } = await around('both::Unannotated', 'both::Unannotated');
-      const json = { unit: 1, paint: 'GREEN', heat: -1 };
-      expect(await roundTrip(json)).toEqual(json);
-    });
+    it.each(Object.entries(describedOtherwise))(
+      'matches %s, which the peer may describe otherwise',
+      async (name, json) => {
+        const { roundTrip } = await around(name, name);
+        expect(await roundTrip(json)).toEqual(json);
+      },
+    );
 
     it.each(Object.entries(recursiveValues))('matches the recursive %s', async (name, json) => {
       const { roundTrip } = await around(name, name, echoRecursive);
@@ -151,7 +157,9 @@ for (const { title, prefix, skip } of peers) {
         run('pub', `${topic}_in`, JSON.stringify(json), '--wait-for', '1'),
       ]);
       expect(printed.map((line) => JSON.parse(line))).toEqual([json]);
-      expect(parseIdl(idl.join('\n')).get(name).typeIds.minimal).toBe(types.get(name).typeIds.minimal);
+      const [theirs, ours] = [parseIdl(idl.join('\n')), types].map((library) => library.get(name));
+      expect(theirs.encode(theirs.fromJson(json))).toEqual(ours.encode(ours.fromJson(json)));
+      expect(theirs.keyHash(theirs.fromJson(json))).toEqual(ours.keyHash(ours.fromJson(json)));
     });
   });
 }

@@ -13,7 +13,7 @@
 #define COMMON_TYPES                                                                                   \
   &both_Keyed_desc, &both_Enums_desc, &both_Bytes_desc, &both_Nested_desc, &both_Mutable_desc,         \
       &both_Unannotated_desc, &v1_Battery_desc, &v1_Config_desc, &v1_Odometer_desc, &v1_Motor_desc,    \
-      &v2_Battery_desc, &v2_Config_desc,
+      &v2_Battery_desc, &v2_Config_desc, &both_Choice_desc,
 #else
 #define COMMON_TYPES
 #endif

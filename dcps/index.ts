@@ -5,3 +5,4 @@ export { compileFilter, type Filter } from './filter/index.js';
 export { partitionsMatch } from './qos/partition.js';
 export { partitionMatching, writerQosServing } from './qos/adapt.js';
 export { decodePolicies, encodePolicies, nodeEnvironment } from '../rtps/index.js';
+export { RESOLVED } from './core/dispatcher.js';

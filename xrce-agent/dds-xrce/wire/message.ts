@@ -5,6 +5,8 @@ import { malformed } from './errors.js';
 export const SUBHEADER_SIZE = 4;
 /** A request id and an object id, which are kept here as one 32-bit number. */
 export const REQUEST_SIZE = 4;
+/** The GUID and sequence number before a replier's request and reply. */
+export const IDENTITY_SIZE = 24;
 export const MAX_PAYLOAD_SIZE = 0xffff;
 
 /** What a message header says of its sender or receiver. */
@@ -98,7 +100,8 @@ export class SubmessageReader {
   openJoined(joined: Buffer): this {
     if (!this.open(joined, 0).next()) throw malformed('its fragments hold no submessage');
     // The last fragment may end in up to 3 bytes of padding.
-    if (this.end === this.start || joined.length - this.start > MAX_PAYLOAD_SIZE + 3) this.end = joined.length;
+    if (this.end === this.start || joined.length - this.start > MAX_PAYLOAD_SIZE + 3)
+      this.end = joined.length;
     return this;
   }
 
@@ -141,6 +144,8 @@ export class SubmessageReader {
 
   /** The payload as CDR, after `skip` bytes, a multiple of 4. */
   cdr(skip = 0): CdrReader {
-    return new CdrReader(this.bytes.subarray(this.start + skip, this.end), { littleEndian: this.littleEndian });
+    return new CdrReader(this.bytes.subarray(this.start + skip, this.end), {
+      littleEndian: this.littleEndian,
+    });
   }
 }

@@ -1,6 +1,7 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { requireInstalled } from './installed.js';
 import type { Host } from './network.js';
 import { Program } from './program.js';
@@ -9,6 +10,8 @@ import { Program } from './program.js';
 export const sentByStarling = 'udp.payload[0:4] == "RTPS" && udp.payload[6:2] == 00:00';
 /** A display filter for what the dissector rejects or warns of. */
 export const malformed = '(!rtps || _ws.malformed || _ws.expert.severity >= "Warning")';
+
+const endMarker = 'end-of-the-capture';
 
 /** Gives one line for each frame that passes the display filter: the fields, or else tshark's summary. */
 export type FrameQuery = (filter: string, ...fields: string[]) => Promise<string[]>;
@@ -26,6 +29,12 @@ export async function withCapture(
   try {
     await dumpcap.waitUntil(() => dumpcap.stderr.includes('File:'), 'the capture to start');
     await traffic();
+    // The kernel hands packets over in batches, and those not yet handed over are lost at the stop.
+    await host.run(['bash', '-c', `echo ${endMarker} >/dev/udp/127.0.0.1/9`]);
+    for (let tries = 0; !(await readFile(file)).includes(endMarker); tries++) {
+      if (tries === 300) throw new Error(`the capture stalled\n${dumpcap.describe()}`);
+      await sleep(100);
+    }
     await dumpcap.stop();
     await inspect((filter, ...fields) => {
       const columns = fields.length > 0 ? ['-Tfields', ...fields.map((field) => `-e${field}`)] : [];
@@ -37,4 +46,15 @@ export async function withCapture(
     await dumpcap.stop();
     await rm(folder, { recursive: true, force: true });
   }
+}
+
+/** Records `traffic`, and gives tshark's complaints about Starling's datagrams. Throws if there were none to check. */
+export async function malformedDuring(host: Host, traffic: () => Promise<unknown>): Promise<string[]> {
+  let complaints: string[] = [];
+  await withCapture(host, traffic, async (frames) => {
+    const rows = await frames(sentByStarling, 'frame.number', 'frame.protocols', '_ws.expert.message');
+    if (rows.length === 0) throw new Error('the capture holds nothing that Starling sent');
+    complaints = rows.filter((row) => !/:rtps\t$/.test(row));
+  });
+  return complaints;
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { type Host, withNetwork } from './index.js';
+import { type Host, malformedDuring, withNetwork } from './index.js';
 
 const evaluate = async (host: Host, expression: string) =>
   (await host.run([process.execPath, '-p', expression]))[0];
@@ -29,4 +29,15 @@ test('multicast reaches the second host, less the loss', () =>
     await listener.waitForLine('got end');
     expect(listener.matching('got data').length).toBeGreaterThan(30);
     expect(listener.matching('got data').length).toBeLessThan(130);
+  }));
+
+test('the capture check notices a HEARTBEAT that is cut short', () =>
+  withNetwork({}, async (network) => {
+    const header = `5254505302050000${'01'.repeat(12)}`;
+    const datagrams = [`${header}09030000`, `${header}07011c0000000000`];
+    const script = `const socket = dgram.createSocket('udp4');
+      for (const hex of ${JSON.stringify(datagrams)}) socket.send(Buffer.from(hex, 'hex'), 7410, '127.0.0.1');
+      socket.unref();`;
+    const complaints = await malformedDuring(network, () => network.run([process.execPath, '-e', script]));
+    expect(complaints).toHaveLength(1);
   }));

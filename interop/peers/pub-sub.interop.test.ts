@@ -1,17 +1,16 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import {
   type Host,
-  malformed,
+  malformedDuring,
   requireInstalled,
-  sentByStarling,
   starling,
-  withCapture,
   withNetwork,
 } from '../harness/index.js';
 import { fastDds, startPeer, typesIdl } from './index.js';
 import { baggageOf } from './starling/text-forms.js';
 
 const topic = 'DDSPerfRDataKS';
+// ddsperf names a partition, DDSPerf, but never applies it: its endpoints are in the default one.
 const options = [topic, '--reliable', '--idl', typesIdl, '--type', 'KeyedSeq'];
 const settings = { type: 'KeyedSeq' } as const;
 /** seq, keyval and the length of the baggage. */
@@ -93,15 +92,17 @@ describe.each([
       withNetwork({ loss }, async (ours) => {
         const theirs = hosts === 2 ? await ours.addSecondHost() : ours;
         const seqs = Array.from({ length: count }, (_, seq) => seq);
-        await withCapture(
-          ours,
-          () => exchange({ ours, theirs, seqs, length: size - fixedSize }),
-          async (frames) => {
-            expect((await frames(sentByStarling, 'frame.number')).length).toBeGreaterThan(3);
-            expect(await frames(`${sentByStarling} && ${malformed}`)).toEqual([]);
-          },
-        );
+        const run = { ours, theirs, seqs, length: size - fixedSize };
+        expect(await malformedDuring(ours, () => exchange(run))).toEqual([]);
       }),
     );
   }
 });
+
+test('sub in partition DDSPerf says that ddsperf is in the default partition', () =>
+  withNetwork({}, async (network) => {
+    network.spawn(['ddsperf', '-D', '100', 'pub', '10Hz']);
+    const sub = network.spawn([...starling, 'sub', ...options, '--partition', 'DDSPerf']);
+    await sub.waitUntil(() => /default.*DDSPerf/.test(sub.stderr), 'the near miss');
+    expect(sub.lines).toEqual([]);
+  }));

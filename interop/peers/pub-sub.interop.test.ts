@@ -1,11 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import {
-  type Host,
-  malformedDuring,
-  requireInstalled,
-  starling,
-  withNetwork,
-} from '../harness/index.js';
+import { type Host, malformedDuring, requireInstalled, starling, withNetwork } from '../harness/index.js';
 import { fastDds, startPeer, typesIdl } from './index.js';
 import { baggageOf } from './starling/text-forms.js';
 
@@ -99,10 +93,15 @@ describe.each([
   }
 });
 
-test('sub in partition DDSPerf says that ddsperf is in the default partition', () =>
+test.concurrent.each([
+  ['sub', [], ['pub', '10Hz']],
+  ['pub', ['--wait-for', '1'], ['sub']],
+])('%s in partition DDSPerf says that ddsperf is in the default partition', (command, flags, mode) =>
   withNetwork({}, async (network) => {
-    network.spawn(['ddsperf', '-D', '100', 'pub', '10Hz']);
-    const sub = network.spawn([...starling, 'sub', ...options, '--partition', 'DDSPerf']);
-    await sub.waitUntil(() => /default.*DDSPerf/.test(sub.stderr), 'the near miss');
-    expect(sub.lines).toEqual([]);
-  }));
+    network.spawn(['ddsperf', '-D', '100', ...mode]);
+    const ours = network.spawn([...starling, command, ...options, '--partition', 'DDSPerf', ...flags]);
+    await ours.waitUntil(() => ours.stderr.includes('put both in one partition'), 'the near miss');
+    expect(ours.stderr).toContain('DDSPerf"]');
+    expect(ours.lines).toEqual([]);
+  }),
+);

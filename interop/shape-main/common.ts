@@ -20,10 +20,14 @@ export async function mainLoop(
   signal: AbortSignal,
   turn: (iteration: number) => void | Promise<void>,
 ): Promise<void> {
+  const { period } = settings;
+  let due = performance.now();
   try {
     for (let iteration = 0; iteration < settings.iterations; iteration++) {
       await turn(iteration);
-      await sleep(settings.period, undefined, { signal });
+      // The suite counts samples in a span of time, so lateness is made up for, but never in a burst.
+      due = Math.max(due + period, performance.now() + period / 2);
+      await sleep(due - performance.now(), undefined, { signal });
     }
   } catch (error) {
     if (!signal.aborted) throw error;

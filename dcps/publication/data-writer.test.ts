@@ -133,6 +133,15 @@ describe('back-pressure', () => {
     expect(await drain(n - 1)).toEqual(upTo(n - 1));
   });
 
+  it('keeps the order of the writes that wait on while others give up', async () => {
+    const { world, write, drain } = await stalled();
+    const patient = (n: number) => n <= 20 || n % 20 === 0;
+    const results = Promise.allSettled(upTo(100).map((n) => write(n, patient(n) ? {} : { timeout: 100 })));
+    await world.run(1000);
+    expect(await drain(24)).toEqual(upTo(100).filter(patient));
+    expect((await results).filter(({ status }) => status === 'rejected')).toHaveLength(76);
+  });
+
   it('never holds a keep-last writer back', async () => {
     const { world, write, writer } = await stalled({ history: 1, maxBlockingTime: 0 });
     for (const n of upTo(50)) await world.settle(write(n));

@@ -193,13 +193,14 @@ export class WritePath {
 
   /** For a writer that closes (DDS 1.4 §2.2.3.21). These changes push no sample out of the history. */
   disposeAll(): void {
+    const { topic, publisher } = this.setup;
     for (const { keyValue, disposed } of this.history.instances.values()) {
       if (disposed) continue;
       const change = this.prepare(DISPOSED | UNREGISTERED, keyValue, undefined, undefined);
       // An opaque instance without a key hash has no name on the wire.
-      if (!change.serializer && !this.setup.topic.keyHash(keyValue)) continue;
+      if (topic.keyed && !topic.model && !topic.keyHash(keyValue)) continue;
       // Outside a set that is still open, the change would pass for its end.
-      change.placement = this.setup.publisher.place();
+      change.placement = publisher.place();
       this.send(change);
     }
   }

@@ -59,13 +59,14 @@ export class WriteQueue {
   add(write: WaitingWrite, options: WaitOptions): Promise<void> {
     if (!this.hasRoomFor(write.bytes)) {
       throw new OutOfResourcesError(
-        `${this.label} has ${this.length} writes waiting for a slow reader: await each write, or raise maxWaitingBytes (${this.maxBytes})`,
+        `${this.label} has ${this.length} writes waiting, for a slow reader or for resumePublications(): await each write, or raise maxWaitingBytes (${this.maxBytes})`,
       );
     }
     return new Promise((resolve, reject) => {
       const awaited = (): string => `room to write: ${this.label} has a reader that does not keep up`;
       const release = limitWait(this.clock, options, awaited, (error) => {
         this.finish(entry, error);
+        this.compact();
         this.drain();
       });
       const entry = this.enqueue(write, (error) => {
@@ -106,6 +107,15 @@ export class WriteQueue {
   close(error: () => Error): void {
     while (this.entries.length > 0) this.finish(this.entries.shift()!, error());
     this.open();
+  }
+
+  /** Writes that gave up behind one that waits on must not pile up. */
+  private compact(): void {
+    if (this.draining || this.entries.length <= 2 * this.length) return;
+    for (let left = this.entries.length; left > 0; left--) {
+      const entry = this.entries.shift()!;
+      if (entry.write) this.entries.push(entry);
+    }
   }
 
   private open(): void {

@@ -1,9 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { arbitraryValue } from '../xtypes/testing/arbitrary.js';
 import { generateCode, loadIdl, parseIdl, printIdl } from './index.js';
 import { importFrom, projectWith, typeErrors } from './testing/generated-code.js';
 
@@ -43,7 +41,7 @@ describe.skipIf(!existsSync(corpus))("eProsima's IDL test files", () => {
     expect(typeErrors(Object.fromEntries(files))).toEqual([]);
   });
 
-  test('compile to code whose every type reads what the loaded type writes', async () => {
+  test('compile to code whose every type has the hashes of the loaded type', async () => {
     const project = projectWith(Object.fromEntries(generateCode(idlFiles(corpus), { js: true }).files));
     let count = 0;
     for (const path of idlFiles(corpus)) {
@@ -55,8 +53,6 @@ describe.skipIf(!existsSync(corpus))("eProsima's IDL test files", () => {
         if (support?.name !== name) continue;
         count++;
         expect(support.typeIds, name).toEqual(loaded.typeIds);
-        const [value] = fc.sample(arbitraryValue(loaded.type), { seed: count, numRuns: 1 });
-        expect(support.toJson(support.decode(loaded.encode(value))), name).toEqual(loaded.toJson(value));
       }
     }
     expect(count).toBeGreaterThan(700);

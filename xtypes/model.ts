@@ -161,6 +161,8 @@ export interface Aggregated extends Named {
   extensibility: Extensibility;
   nested?: boolean;
   autoidHash?: boolean;
+  /** From `@data_representation`: the only encoding that writers of a topic of this type may use. */
+  dataRepresentation?: 'xcdr1' | 'xcdr2';
 }
 
 export interface StructType extends Aggregated {

@@ -1,6 +1,7 @@
 /** Type supports: what users hold, and behind each the codec that writers and readers use. */
 import { requireInteger, type TypeLike, typeOf } from './builder-aggregates.js';
 import { type CodecSettings, CompiledCodec, DEFAULT_SETTINGS, nameOf } from './codec/compiled-codec.js';
+import { encodingsOf } from './codec/layout.js';
 import { KeyHasher } from './codec/key-hash.js';
 import { hasKey, keyHolder } from './codec/key-holder.js';
 import { DecodeError, EncodeError, JsonError } from './errors.js';
@@ -73,7 +74,7 @@ export function typeSupport<T = unknown, Input = T>(
     const withDefaults = (key: unknown, error: SampleErrorClass): T =>
       converted(type, keyed() ? key : undefined, COMPLETE, error);
     return {
-      encodings: compiled.defaultEncoding() === 'xcdr1' ? ['xcdr1', 'xcdr2'] : ['xcdr2', 'xcdr1'],
+      encodings: encodingsOf(type),
       serializer: (encoding) => compiled.serializer(encoding),
       keySerializer: (encoding) => keys.serializer(encoding),
       read: (bytes, view, offset, end, borrow) => compiled.read(bytes, view, offset, end, borrow) as T,

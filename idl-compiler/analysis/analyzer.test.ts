@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { codecOf } from '../../xtypes/index.js';
 import { parseIdl } from '../index.js';
 import { errorsOf, membersOf } from '../testing/helpers.js';
 
@@ -117,6 +118,15 @@ test.each([
 ])('%s hashes as in Cyclone DDS', (text, hash) => {
   const types = parseIdl(text);
   expect(types.get(types.names.at(-1)!).typeIds.complete).toBe(hash);
+});
+
+test.each([
+  ['@final @data_representation(XCDR2)', ['xcdr2'], 7],
+  ['@appendable @data_representation(XCDR1 | XML)', ['xcdr1'], 1],
+  ['@final @data_representation(XCDR1 | XCDR2)', ['xcdr1', 'xcdr2'], 1],
+])('%s leaves writers %j', (annotations, encodings, encapsulation) => {
+  const type = parseIdl(`${annotations} struct A { long x; };`).get('A');
+  expect([codecOf(type).encodings, type.encode({ x: 1 })[1]]).toEqual([encodings, encapsulation]);
 });
 
 test('a discriminator may have a default', () => {

@@ -127,7 +127,7 @@ class Analyzer {
     for (const base of syntax.bases) {
       const inherited = context.scope.find(base)?.scope;
       if (!inherited) this.reporter.warn(base.at, `unknown interface '${spell(base)}'`);
-      else for (const each of [inherited, ...inherited.inherited]) scope.inherited.add(each);
+      else scope.borrow(inherited);
     }
     this.#defineAll(syntax.definitions, { ...context, scope });
   }
@@ -197,7 +197,7 @@ class Analyzer {
     const scope = context.scope.child(name.text);
     // ROS 2 lets a message use its constants by their bare names.
     const constants = context.scope.own(`${name.text}_Constants`);
-    if (constants?.kind === 'module') scope.inherited.add(constants.scope);
+    if (constants?.kind === 'module') scope.borrow(constants.scope);
     context.scope.replace(name, { kind: 'type', type, scope });
     context.facts.set(type, { name, state: 'open', depth: 0 });
     const own = new Annotations(syntax, syntax.kind, context.scope);
@@ -208,6 +208,7 @@ class Analyzer {
         compact({
           extensibility: own.extensibility(),
           nested: own.nested() ?? context.nested,
+          dataRepresentation: own.dataRepresentation(),
           autoidHash: own.autoidHash() ?? context.autoidHash,
           ...own.described(),
         }),

@@ -2,6 +2,7 @@ import type {
   AnnotationType,
   AppliedAnnotation,
   Described,
+  Encoding,
   Extensibility,
   Literal,
   TryConstruct,
@@ -116,7 +117,7 @@ export class Annotations {
       annotation.parameters.map(({ name }) => name),
     );
     const scope = this.scope.child('');
-    scope.inherited.add(inner);
+    scope.borrow(inner);
     const parameters = annotation.parameters.flatMap(({ name, type }) => {
       const node = values.get(name);
       return node ? { name, value: parameterValue(node, scope, type) } : [];
@@ -208,6 +209,19 @@ export class Annotations {
   autoidHash(): boolean | undefined {
     const word = this.word('autoid', ['sequential', 'hash'], 'hash');
     return word && word === 'hash';
+  }
+
+  /** The one encoding that `@data_representation` leaves, if it leaves only one. */
+  dataRepresentation(): Encoding | undefined {
+    const node = this.expression('data_representation', 'allowed_kinds');
+    if (!node) return undefined;
+    const scope = this.scope.child('');
+    for (const [text, value] of Object.entries({ XCDR: 1n, XCDR1: 1n, XML: 2n, XCDR2: 4n })) {
+      scope.replace({ text, at: node.at }, { kind: 'enumerator', value: { kind: 'integer', value } });
+    }
+    const mask = evaluateInteger(node, scope, '@data_representation', 0, 0xffffffff) & 5;
+    if (mask === 0) refuse(node.at, '@data_representation must allow XCDR1 or XCDR2');
+    return mask === 5 ? undefined : mask === 1 ? 'xcdr1' : 'xcdr2';
   }
 
   nested(): boolean | undefined {

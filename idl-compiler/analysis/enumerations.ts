@@ -44,7 +44,7 @@ export function defineEnum(syntax: DefinitionOf<'enum'>, context: Context): void
     ...own.described(),
   };
   const inner = declare(type, syntax.name, context);
-  if (syntax.scoped) scope.inherited.add(inner);
+
   const used = new Unique<number | 'default'>();
   const range: [bigint, bigint] = [
     -(1n << BigInt(bitBound - 1)),
@@ -68,6 +68,7 @@ export function defineEnum(syntax: DefinitionOf<'enum'>, context: Context): void
       if (isDefault) used.add('default', '@default_literal', name.text, name.at);
     });
   }
+  if (syntax.scoped) scope.borrow(inner);
 }
 
 export function defineBitmask(syntax: DefinitionOf<'bitmask'>, context: Context): void {
@@ -84,7 +85,7 @@ export function defineBitmask(syntax: DefinitionOf<'bitmask'>, context: Context)
     ...own.described(),
   };
   const inner = declare(type, syntax.name, context);
-  scope.inherited.add(inner);
+
   const used = new Unique<number>();
   let next = 0;
   for (const flag of syntax.flags) {
@@ -100,6 +101,7 @@ export function defineBitmask(syntax: DefinitionOf<'bitmask'>, context: Context)
       type.flags.push({ name: name.text, position, ...annotations.described() });
     });
   }
+  scope.borrow(inner);
 }
 
 /** IDL 4.2 §7.4.13.4.3.2: without a stated type, a field is held in the smallest that fits. */

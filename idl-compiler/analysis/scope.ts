@@ -30,8 +30,8 @@ export function refuseClash(name: Name, earlier: Name, what = 'definition'): nev
 
 /** The names declared in a module, type or interface (IDL 4.2 §7.5). Annotations are kept as `@name`. */
 export class Scope {
-  /** Searched after its own names: base interfaces, and enums or bitmasks whose names may be used bare. */
-  readonly inherited = new Set<Scope>();
+  /** Searched after its own names, and clashing with none. */
+  readonly #borrowed = new Map<string, Entry>();
   readonly #entries = new Map<string, Entry>();
   readonly #folded = new Map<string, Entry>();
 
@@ -74,10 +74,12 @@ export class Scope {
   }
 
   #visible(name: string): Entry | undefined {
-    const own = this.own(name);
-    if (own) return own;
-    for (const scope of this.inherited) if (scope.own(name)) return scope.own(name);
-    return undefined;
+    return this.own(name) ?? this.#borrowed.get(name);
+  }
+
+  /** Makes the names of a base interface, a bitmask or the like usable here without their scope. */
+  borrow(other: Scope): void {
+    for (const [name, entry] of [...other.#borrowed, ...other.#entries]) this.#borrowed.set(name, entry);
   }
 
   /** This scope and those around it, innermost first. */

@@ -18,6 +18,7 @@ export interface Token extends Location {
   operands?: Token[];
 }
 
+// eslint-disable-next-line no-control-regex -- DOS editors end a file with Ctrl-Z.
 const SPACE = /(?:[^\S\n]|[\u200b\u001a]|\\[ \t]*\n){1,4096}/uy;
 const PATTERNS: [TokenKind, RegExp][] = [
   ['word', /(?!L["'])[\p{L}_][\p{L}\p{N}_]{0,1023}/uy],

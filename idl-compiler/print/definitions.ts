@@ -60,7 +60,11 @@ export class DefinitionPrinter {
     if ('extensibility' in type) annotations.unshift(`@${type.extensibility}`);
     if ('bitBound' in type && type.bitBound !== 32) annotations.push(`@bit_bound(${type.bitBound})`);
     if ('members' in type)
-      annotations.push(...when(type.nested, '@nested'), ...when(type.autoidHash, '@autoid(HASH)'));
+      annotations.push(
+        ...when(type.nested, '@nested'),
+        ...when(type.autoidHash, '@autoid(HASH)'),
+        ...when(type.dataRepresentation, `@data_representation(${type.dataRepresentation?.toUpperCase()})`),
+      );
     return [...comment(type), ...when(annotations.length, annotations.join(' ')), ...this.#body(type, name)];
   }
 

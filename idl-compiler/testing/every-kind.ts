@@ -19,7 +19,7 @@ module robot {
   // A joint in a tree.
   @mutable struct Link { @key @id(7) string<8> name; Links children; @optional @external Link parent; @hashid("x") long y; };
   @mutable struct Wheel : Link { @range(min = 0.5, max = 2) @default(1) Metres radius; };
-  @final union Signal switch (long) { case 1: boolean flag; case 2: case -3: double level; default: short flagged; };
+  @final @data_representation(XML | XCDR2) union Signal switch (long) { case 1: boolean flag; case 2: case -3: double level; default: short flagged; };
   @mutable union Order switch (@key Mode) { case DRIVE: Matrix path; };
   union Choice switch (boolean) { case TRUE: wstring<4> word; case FALSE: wchar letter; };
   union Letter switch (@default('b') char) { case 'a': octet a; case '\'': uint64 quote; };

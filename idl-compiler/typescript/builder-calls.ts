@@ -145,8 +145,8 @@ export class BuilderCalls {
     }
   }
 
-  #aggregated({ extensibility, nested, autoidHash }: StructType | UnionType): object {
-    return { extensibility, nested, autoidHash };
+  #aggregated({ extensibility, nested, autoidHash, dataRepresentation }: StructType | UnionType): object {
+    return { extensibility, nested, autoidHash, dataRepresentation };
   }
 
   #labels({ discriminator, members }: UnionType, index: number): object {

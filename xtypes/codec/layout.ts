@@ -139,8 +139,21 @@ export function membersOf(type: StructType | UnionType): StructMember[] {
   return type.kind === 'struct' ? allMembers(type) : [discriminatorOf(type), ...type.members];
 }
 
+/** The encodings that a writer may use, the default first. */
+export function encodingsOf(type: DynamicType): Encoding[] {
+  const first = defaultEncoding(type);
+  return requiredEncoding(type) ? [first] : [first, first === 'xcdr1' ? 'xcdr2' : 'xcdr1'];
+}
+
+function requiredEncoding(declared: DynamicType): Encoding | undefined {
+  const type = resolve(declared);
+  return type.kind === 'struct' || type.kind === 'union' ? type.dataRepresentation : undefined;
+}
+
 /** XCDR1 for what every DDS implementation can read in it: final throughout, with no optional member. */
 export function defaultEncoding(root: DynamicType): Encoding {
+  const required = requiredEncoding(root);
+  if (required) return required;
   const reached = new Set([resolve(root)]);
   for (const type of reached) {
     if ('key' in type) reached.add(resolve(type.key));

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { inspect } from 'node:util';
 import { describe, expect, it } from 'vitest';
 import { AlreadyClosedError, GuardCondition, TimeoutError, WaitSet } from '../index.js';
 import { ALL, values, World } from '../testing/world.js';
@@ -126,6 +127,11 @@ describe('WaitSet', () => {
     expect(values(reader.read({ condition: high }))).toEqual([5]);
     expect(unread.triggerValue).toBe(false);
   });
+});
+
+it('an entity prints as one line', async () => {
+  const { writer } = await new World().pair();
+  expect(inspect(writer)).toBe('[The writer of "Readings"]');
 });
 
 describe('closing', () => {

@@ -99,6 +99,11 @@ export abstract class Entity<Events, Own = object> extends Emitter<Events> {
     return this.close();
   }
 
+  /** @internal One line in `console.log`, in place of the whole participant's workings. */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return `[${this.label}${this.#closed ? ', closed' : ''}]`;
+  }
+
   /** @internal */
   readonly closedError = (): Error => new AlreadyClosedError(this.label);
 

@@ -46,7 +46,8 @@ describe('on real sockets', () => {
   it('names a bad option', async () => {
     const create = (options) => DomainParticipant.create({ localhostOnly: true, domainId: 53, ...options });
     await expect(create({ domainId: 233 })).rejects.toThrow(OptionError);
-    await expect(create({ domain: 1 })).rejects.toThrow(/domain\b/);
+    await expect(create({ domain: 1 })).rejects.toThrow(/"domain" is not an option/);
+    await expect(create({ limits: { writerWindw: 1 } })).rejects.toThrow(/did you mean limits.writerWindow/);
     await expect(create({ linger: -1 })).rejects.toThrow(/linger must be/);
     await expect(create({ logger: () => {} })).rejects.toThrow(/logger must be/);
   });

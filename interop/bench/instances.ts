@@ -1,6 +1,7 @@
 /** What a sample costs, written and taken through the public API, as the number of instances grows. */
 import { DomainParticipant } from '../../dcps/index.js';
 import { t, typeSupport, type DynamicType } from '../../xtypes/index.js';
+import { figure, median, printTable } from './table.js';
 
 const INSTANCES = [1, 10_000, 100_000];
 const WARM_UP = 300_000;
@@ -52,15 +53,14 @@ async function measure(kind: string, instances: number): Promise<number> {
 }
 
 export async function run(): Promise<void> {
-  console.log(`| Key | ${INSTANCES.map((count) => `${count} instances`).join(' | ')} | 100000 to 10000 |`);
-  console.log(`|${'---|'.repeat(INSTANCES.length + 2)}`);
+  const rows = [['Key', ...INSTANCES.map((count) => `${figure(count)} instances`), '100,000 to 10,000']];
   for (const kind of Object.keys(KEYS)) {
     const costs: number[][] = INSTANCES.map(() => []);
     for (let round = 0; round < ROUNDS; round++) {
       for (const [i, instances] of INSTANCES.entries()) costs[i].push(await measure(kind, instances));
     }
-    const medians = costs.map((runs) => runs.sort((a, b) => a - b)[ROUNDS >> 1]);
-    const cells = medians.map((cost) => `${cost.toFixed(0)} ns`).join(' | ');
-    console.log(`| ${kind} | ${cells} | ${(medians[2] / medians[1]).toFixed(2)} |`);
+    const medians = costs.map(median);
+    rows.push([kind, ...medians.map((cost) => `${figure(cost)} ns`), figure(medians[2] / medians[1])]);
   }
+  printTable(rows);
 }

@@ -1,4 +1,5 @@
 import { isIP } from 'node:net';
+import { nearestName } from '../../xtypes/index.js';
 import type { EngineLimits, NetworkOptions } from '../contract.js';
 import { LARGEST_DATAGRAM } from '../messages/message-builder.js';
 
@@ -82,7 +83,18 @@ function parsePeer(peer: string): Settings['peers'][number] {
   return { host: match[1] ?? match[2], port };
 }
 
+/** A misspelt `localhostOnly` or `domainId` would otherwise join a network that was not meant. */
+function refuseUnknown(given: object, known: object, prefix: string): void {
+  for (const [name, value] of Object.entries(given)) {
+    if (value === undefined || Object.hasOwn(known, name)) continue;
+    const nearest = nearestName(name, Object.keys(known));
+    const hint = nearest ? `; did you mean ${prefix}${nearest}?` : '';
+    throw new OptionError(`${JSON.stringify(prefix + name)} is not an option of a participant${hint}`);
+  }
+}
+
 function resolveLimits(given: Partial<EngineLimits> = {}): EngineLimits {
+  refuseUnknown(given, defaultLimits, 'limits.');
   const limits = { ...defaultLimits };
   const [accepts, allowed] = integer(1, 2 ** 31 - 1);
   for (const name of Object.keys(limits) as (keyof EngineLimits)[]) {
@@ -100,6 +112,7 @@ function resolveLimits(given: Partial<EngineLimits> = {}): EngineLimits {
 }
 
 export function resolveSettings(options: NetworkOptions): Settings {
+  refuseUnknown(options, rules, '');
   for (const [name, [accepts, allowed]] of Object.entries(rules)) {
     const value = options[name as keyof NetworkOptions];
     if (value !== undefined && !accepts(value)) refuse(name, value, allowed);

@@ -304,6 +304,8 @@ test('every policy reaches the peer, and each peer gets its own type information
   forms.old = forms.new;
   node.engine.reintroduce(endpoint.guid, ({ name }) => name === 'old');
   await net.runFor(100);
+  expect(seen().map(Boolean)).toEqual([false, true, true]);
+  await net.runFor(200);
   expect(peers.map(({ events }) => events)).toEqual([['writer left'], [], []]);
   expect(seen()[0]?.typeInformation).toEqual(forms.new);
 });

@@ -6,7 +6,7 @@ import {
   type GuidPrefix,
   type ParticipantData,
 } from '../contract.js';
-import type { Clock } from '../environment.js';
+import type { Clock, Timer } from '../environment.js';
 import { prefixOf } from '../messages/identifiers.js';
 import { PID } from '../messages/parameter-ids.js';
 import type { Peer } from '../transport/peer.js';
@@ -26,6 +26,14 @@ interface Announcement {
   variants: Map<Uint8Array | undefined, number>;
 }
 
+/** An endpoint that is withdrawn from some peers, to be announced to them again. */
+interface Absence {
+  guid: Guid;
+  to: (peer: ParticipantData) => boolean;
+  timer: Timer;
+}
+
+const ABSENCE = 100;
 /** A withdrawal is kept a while, for a peer that we have lost but that has not lost us. */
 const WITHDRAWAL_KEPT_FOR = 120_000;
 const WITHDRAWALS_KEPT = 256;
@@ -35,6 +43,7 @@ const MAX_WITHDRAWALS = 65_536;
 export class LocalAnnouncements {
   choose: TypeInformationChoice | undefined;
   private readonly announcements = new Map<Guid, Announcement>();
+  private readonly absences = new Set<Absence>();
   private readonly withdrawals: { number: number; at: number }[] = [];
 
   constructor(
@@ -63,10 +72,9 @@ export class LocalAnnouncements {
 
   private addVariant(announcement: Announcement, typeInformation: Uint8Array | undefined): void {
     const { data } = announcement;
-    const audience = (reader: Guid): boolean => {
-      const peer = this.directory.peer(prefixOf(reader));
-      return peer !== undefined && this.variantFor(announcement, peer) === typeInformation;
-    };
+    const audience = this.audienceOf(
+      (peer) => !this.isAbsentFor(data.guid, peer) && this.variantFor(announcement, peer) === typeInformation,
+    );
     const number = this.topic.write(encodeEndpoint({ ...data, typeInformation }), {
       keyHash: Buffer.from(data.guid, 'hex'),
       audience: this.choose && data.typeInformation ? audience : undefined,
@@ -82,6 +90,7 @@ export class LocalAnnouncements {
   isKnownTo(guid: Guid, peer: Peer): boolean {
     const announcement = this.announcements.get(guid);
     if (!announcement || !this.topic.isReadBy(peer)) return true;
+    if (this.isAbsentFor(guid, peer)) return false;
     return this.topic.isAcknowledgedBy(peer, Math.max(...announcement.variants.values()));
   }
 
@@ -91,22 +100,57 @@ export class LocalAnnouncements {
     this.announcements.delete(guid);
   }
 
-  withdraw(guid: Guid, audience?: (reader: Guid) => boolean): void {
+  withdraw(guid: Guid): void {
     this.retract(guid);
-    const options = { status: DISPOSED | UNREGISTERED, keyHash: Buffer.from(guid, 'hex'), audience };
     const at = this.clock.now();
-    this.withdrawals.push({ number: this.topic.write(encodeKey(PID.endpointGuid, guid), options), at });
+    this.withdrawals.push({ number: this.writeWithdrawal(guid), at });
     this.prune(at);
   }
 
+  private writeWithdrawal(guid: Guid, audience?: (reader: Guid) => boolean): number {
+    const options = { status: DISPOSED | UNREGISTERED, keyHash: Buffer.from(guid, 'hex'), audience };
+    return this.topic.write(encodeKey(PID.endpointGuid, guid), options);
+  }
+
+  /**
+   * Cyclone DDS deletes an endpoint in the background, and that breaks the matches of one that is back too
+   * soon. So the announcement follows a while after the withdrawal is acknowledged, and that is not replayed.
+   */
   reintroduce(guid: Guid, to: (peer: ParticipantData) => boolean): void {
-    const data = this.announcements.get(guid)?.data;
-    if (!data) return;
-    const prefixes = new Set(
-      this.directory.peers().flatMap((peer) => (to(peer.data) ? [peer.data.prefix] : [])),
-    );
-    this.withdraw(guid, (reader) => prefixes.has(prefixOf(reader)));
-    this.announce(data);
+    if (!this.announcements.has(guid)) return;
+    const audience = this.audienceOf((peer) => to(peer.data));
+    const number = this.writeWithdrawal(guid, audience);
+    const check = (settled: boolean): void => {
+      const unaware = (peer: Peer): boolean =>
+        to(peer.data) && this.topic.isReadBy(peer) && !this.topic.isAcknowledgedBy(peer, number);
+      const acknowledged = !this.directory.peers().some(unaware);
+      const data = this.announcements.get(guid)?.data;
+      if (data && !(acknowledged && settled)) {
+        absence.timer = this.clock.setTimer(ABSENCE, () => check(acknowledged));
+        return;
+      }
+      this.absences.delete(absence);
+      this.topic.writer.remove(number);
+      if (data) this.announce(data);
+    };
+    const absence: Absence = { guid, to, timer: this.clock.setTimer(ABSENCE, () => check(false)) };
+    this.absences.add(absence);
+  }
+
+  private isAbsentFor(guid: Guid, peer: Peer): boolean {
+    for (const absence of this.absences) if (absence.guid === guid && absence.to(peer.data)) return true;
+    return false;
+  }
+
+  private audienceOf(includes: (peer: Peer) => boolean): (reader: Guid) => boolean {
+    return (reader) => {
+      const peer = this.directory.peer(prefixOf(reader));
+      return peer !== undefined && includes(peer);
+    };
+  }
+
+  close(): void {
+    for (const { timer } of this.absences) timer.cancel();
   }
 
   prune(now: number): void {

@@ -112,6 +112,7 @@ export class Sedp {
 
   close(): void {
     this.remote.clear();
+    for (const announcements of Object.values(this.local)) announcements.close();
   }
 }
 

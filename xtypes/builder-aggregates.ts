@@ -14,7 +14,7 @@ import type {
 } from './model.js';
 import { allMembers, resolve } from './model.js';
 import { convert } from './values/convert.js';
-import { Fault, show } from './values/fault.js';
+import { Fault, show, unknownName } from './values/fault.js';
 import { checkPrimitive, isPrimitive, isSigned, primitives } from './values/primitives.js';
 
 /** A type, or the type support of one. */
@@ -41,7 +41,21 @@ export type StructOptions = AggregatedOptions & { base?: TypeLike };
 export type UnionOptions = AggregatedOptions &
   Pick<UnionType, 'discriminatorIsKey' | 'discriminatorDefault' | 'discriminatorTryConstruct'>;
 
+type AggregatedKind = 'struct' | 'union';
+
 const EXTENSIBILITIES: readonly unknown[] = ['final', 'appendable', 'mutable'];
+const TRY_CONSTRUCTS: readonly unknown[] = [undefined, 'discard', 'use-default', 'trim'];
+const DESCRIBED = ['doc', 'verbatim', 'unit', 'min', 'max', 'annotations'];
+const MEMBER = ['name', 'type', 'id', 'hashId', 'default', 'external', 'tryConstruct', ...DESCRIBED];
+const AGGREGATED = ['extensibility', 'nested', 'autoidHash', ...DESCRIBED];
+/** A misspelt `key` or `extensibility` would silently make another type. */
+const PROPERTIES = {
+  struct: { options: AGGREGATED, member: ['key', 'optional', 'mustUnderstand', ...MEMBER] },
+  union: {
+    options: ['discriminatorIsKey', 'discriminatorTryConstruct', ...AGGREGATED],
+    member: ['labels', 'isDefault', ...MEMBER],
+  },
+};
 const DEEPEST_DEFAULT = 32;
 
 export function typeOf(like: TypeLike, what: string): DynamicType {
@@ -83,7 +97,18 @@ function checked<T>(what: string, check: () => T): T {
   }
 }
 
-function aggregated(name: string, options: AggregatedOptions): Aggregated {
+function requireKnown(what: string, given: object, role: string, known: readonly string[]): void {
+  const unknown = Object.keys(given).find((property) => !known.includes(property));
+  if (unknown !== undefined)
+    throw new TypeDefinitionError(`${what}: ${unknownName(unknown, role, known).reason}`);
+}
+
+function aggregated<Kind extends AggregatedKind>(
+  kind: Kind,
+  name: string,
+  options: AggregatedOptions,
+): Aggregated & { kind: Kind } {
+  requireKnown(name, options, `an option of a ${kind}`, PROPERTIES[kind].options);
   const { extensibility = 'appendable' } = options;
   if (typeof name !== 'string' || name === '')
     throw new TypeDefinitionError(`A type needs a name, not ${show(name)}`);
@@ -92,11 +117,11 @@ function aggregated(name: string, options: AggregatedOptions): Aggregated {
       `The extensibility of ${name} must be final, appendable or mutable, not ${show(extensibility)}`,
     );
   }
-  return { ...options, name, extensibility };
+  return { ...options, kind, name, extensibility };
 }
 
 function numbered<S extends Spec<Member>>(
-  owner: Aggregated,
+  owner: Aggregated & { kind: AggregatedKind },
   specs: readonly S[],
   inherited: Member[],
 ): (S & Member)[] {
@@ -106,6 +131,10 @@ function numbered<S extends Spec<Member>>(
       throw new TypeDefinitionError(`A member of ${owner.name} cannot be named ${show(spec.name)}`);
     }
     const what = `${owner.name}.${spec.name}`;
+    requireKnown(what, spec, 'a property of a member', PROPERTIES[owner.kind].member);
+    if (!TRY_CONSTRUCTS.includes(spec.tryConstruct)) {
+      throw new TypeDefinitionError(`The tryConstruct of ${what} must be discard, use-default or trim`);
+    }
     const hashed = spec.hashId !== undefined || owner.autoidHash;
     const id = spec.id ?? (hashed ? hashMemberId(spec.hashId || spec.name) : next);
     next = requireInteger(`The id of ${what}`, id, 0, MAX_MEMBER_ID) + 1;
@@ -124,13 +153,19 @@ function numbered<S extends Spec<Member>>(
 }
 
 /** Builds the members at once if it can, so that a mistake is reported where it is made. */
-function withMembers<Head extends object, S, M>(
+function withMembers<Head extends Aggregated, S, M>(
   head: Head,
   list: MemberList<S>,
   late: boolean,
   build: (specs: readonly S[]) => M[],
 ): Head & { members: M[] } {
-  const members = lazy(() => build(typeof list === 'function' ? list() : list));
+  const members = lazy(() => {
+    const specs = typeof list === 'function' ? list() : list;
+    if (Array.isArray(specs)) return build(specs as S[]);
+    throw new TypeDefinitionError(
+      `The members of ${head.name} must be an array of { name, type }, not ${show(specs)}`,
+    );
+  });
   if (typeof list !== 'function' && !late) return { ...head, members: members() };
   return {
     ...head,
@@ -155,8 +190,7 @@ export function buildStruct(
     throw new TypeDefinitionError(`The base of ${name} must be a struct`);
   const extensibility = options.extensibility ?? parent?.extensibility;
   const head = {
-    kind: 'struct' as const,
-    ...aggregated(name, { ...options, extensibility }),
+    ...aggregated('struct', name, { ...options, extensibility }),
     ...(base && { base }),
   };
   return withMembers(head, list, parent !== undefined && hasLateMembers(parent), (specs): StructMember[] => {
@@ -205,7 +239,7 @@ export function buildUnion(
   if (!canDiscriminate(resolved)) {
     throw new TypeDefinitionError(`The discriminator of ${name} cannot be of kind ${resolved.kind}`);
   }
-  const head = { kind: 'union' as const, ...aggregated(name, options), discriminator };
+  const head = { ...aggregated('union', name, options), discriminator };
   return withMembers(head, list, false, (specs): UnionMember[] => {
     const members = numbered(head, specs, []).map((member): UnionMember => {
       const what = `${name}.${member.name}`;

@@ -8,7 +8,7 @@ import { Fault, mismatch, publicError, show, truncated } from '../values/fault.j
 import { AggregateReader } from './aggregate-reader.js';
 import { encapsulationId, encodingOf, HEADER_SIZE } from './encapsulation.js';
 import { defaultEncoding } from './layout.js';
-import { IN_HEAP_BYTES } from './number-arrays.js';
+import { memoryOf, serialize } from './memory.js';
 import { integer, Program } from './program.js';
 import { READER_STATE } from './read-generator.js';
 import { SizeGenerator } from './size-generator.js';
@@ -38,51 +38,12 @@ export const DEFAULT_SETTINGS: CodecSettings = {
 const IMPLIED_PER_BYTE = 8;
 /** What a DHEADER can count, and more than RTPS can carry. */
 const MAX_SIZE = 2 ** 32 - 1;
-const SCRATCH_BYTES = 16384;
 /** Up to here, copying a payload to the scratch buffer is cheaper than making views of it. */
 const COPIED_BYTES = 1024;
 
 type Deserializer = (bytes: Buffer, view: DataView, start: number, end: number, borrow: boolean) => unknown;
 
-export interface Memory {
-  bytes: Buffer;
-  view: DataView;
-}
-
-function memoryOf(buffer: ArrayBufferLike, offset: number, length: number): Memory {
-  return { bytes: Buffer.from(buffer, offset, length), view: new DataView(buffer, offset, length) };
-}
-
-const scratch = memoryOf(new ArrayBuffer(SCRATCH_BYTES), 0, SCRATCH_BYTES);
-/** A getter in a value may encode or decode another. */
-let scratchInUse = false;
-
-/** Serializes into memory that is the caller's until `use` returns, unless `shared` is false. */
-export function serialize<T>(
-  serializer: Serializer<unknown>,
-  value: unknown,
-  use: (memory: Memory, length: number, shared: boolean) => T,
-): T {
-  const size = serializer.maxSize(value);
-  if (size > SCRATCH_BYTES || scratchInUse) {
-    const memory = memoryOf(Buffer.allocUnsafeSlow(size).buffer, 0, size);
-    return use(memory, serializer.write(value, memory.bytes, memory.view, 0), false);
-  }
-  scratchInUse = true;
-  try {
-    return use(scratch, serializer.write(value, scratch.bytes, scratch.view, 0), true);
-  } finally {
-    scratchInUse = false;
-  }
-}
-
-function keep({ bytes, view }: Memory, length: number, shared: boolean): Uint8Array {
-  if (!shared) return new Uint8Array(bytes.fill(0, length).buffer, 0, length);
-  const copy = new Uint8Array(length);
-  if (length > IN_HEAP_BYTES) copy.set(new Uint8Array(view.buffer, 0, length));
-  else for (let index = 0; index < length; index++) copy[index] = bytes[index];
-  return copy;
-}
+const scratch = memoryOf(new ArrayBuffer(COPIED_BYTES));
 
 function tooLarge(): Fault {
   return new Fault('it may take more than the 4 GiB that a sample can have');
@@ -112,18 +73,14 @@ export class CompiledCodec {
     const endian = options?.endian ?? 'le';
     if (endian !== 'le' && endian !== 'be')
       throw new TypeError(`The endian must be 'le' or 'be', not ${show(endian)}`);
-    return serialize(
-      this.serializer(options?.encoding ?? this.defaultEncoding(), endian === 'le'),
-      value,
-      keep,
-    );
+    return serialize(this.serializer(options?.encoding ?? this.defaultEncoding(), endian === 'le'), value);
   }
 
   decode(bytes: Uint8Array): unknown {
     if (!ArrayBuffer.isView(bytes) || bytes.BYTES_PER_ELEMENT !== 1) {
       throw publicError(mismatch('a Uint8Array', bytes), DecodeError, this.name);
     }
-    const copied = bytes.length <= COPIED_BYTES && !scratchInUse;
+    const copied = bytes.length <= COPIED_BYTES;
     if (copied) scratch.bytes.set(bytes);
     const memory = copied ? scratch : memoryOf(bytes.buffer, bytes.byteOffset, bytes.length);
     return this.read(memory.bytes, memory.view, 0, bytes.length, false);

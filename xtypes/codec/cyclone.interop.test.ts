@@ -64,15 +64,6 @@ describe.skipIf(!prefix)('Cyclone DDS 11 (needs STARLING_CYCLONE_HEAD)', () => {
         const peer = network.spawn([serializer]);
         for (const { request } of cases) peer.send(request);
         peer.endInput();
-        if (process.env.DBG)
-          return peer.succeeded(15000).catch((e) => {
-            const c = cases[peer.lines.length];
-            writeFile(
-              `/tmp/w/codec-diff-${seed}.json`,
-              JSON.stringify({ text, d: [{ ours: c, theirs: { data: 'crash' } }] }),
-            );
-            throw e;
-          });
         return peer.succeeded();
       });
       expect(answers).toHaveLength(cases.length);
@@ -84,17 +75,8 @@ describe.skipIf(!prefix)('Cyclone DDS 11 (needs STARLING_CYCLONE_HEAD)', () => {
         if (data === ours.data && (!ours.key || (key === ours.key && ours.hashes.includes(hash)))) return;
         differences.set(ours.name, { ours, theirs: { data, key, hash } });
       });
-      if (process.env.DBG)
-        await writeFile(
-          `/tmp/w/codec-diff-${seed}.json`,
-          JSON.stringify({
-            text,
-            d: [...differences.values()],
-            n: cases.length,
-            u: answers.filter((a) => a === 'unsupported').length,
-          }),
-        );
-      expect([...differences.keys()]).toEqual([]);
+      expect([...differences.values()]).toEqual([]);
+      expect(answers.filter((answer) => answer === 'unsupported').length).toBeLessThan(cases.length / 4);
     },
   );
 });

@@ -1,20 +1,22 @@
 /** Key hashes (XTypes 1.2 §7.6.7) and the values by which instances are told apart. */
-import { createHash } from 'node:crypto';
+import { hash as digest } from 'node:crypto';
 import { lazy } from '../memoize.js';
 import { allMembers, type DynamicType, resolve, type ResolvedType } from '../model.js';
 import type { InstanceKey, Serializer } from '../sample-codec.js';
 import type { Encoding } from '../type-support.js';
 import { getMember, type Members } from '../values/objects.js';
 import { checkPrimitive, isPrimitive, primitives } from '../values/primitives.js';
-import { type CodecSettings, CompiledCodec, type Memory, serialize } from './compiled-codec.js';
+import { type CodecSettings, CompiledCodec } from './compiled-codec.js';
 import { HEADER_SIZE } from './encapsulation.js';
 import { hasKey, keyHolder, type KeyLayout } from './key-holder.js';
 import { alignmentOf, elementCount, flatten, hasDheader, scalarKind } from './layout.js';
+import { memoryOf, serialize } from './memory.js';
 import { Program } from './program.js';
 
 const HASH_SIZE = 16;
 /** A key that needs more steps to measure is too long, or else contains itself. */
 const MAX_STEPS = 1000;
+const SCRATCH_BYTES = 4096;
 
 /** Whether the largest value of a final key holder takes 16 bytes at most. */
 function fitsHash(holder: DynamicType, encoding: Encoding): boolean {
@@ -60,15 +62,32 @@ function fitsHash(holder: DynamicType, encoding: Encoding): boolean {
   return end(0, holder) <= HASH_SIZE;
 }
 
+const scratch = memoryOf(new ArrayBuffer(SCRATCH_BYTES));
+/** A getter in a key may ask for another key. */
+let scratchInUse = false;
+
+function bodyText(payload: Buffer, length: number): string {
+  return payload.toString('latin1', HEADER_SIZE, length - (payload[3] & 3));
+}
+
 /** The serialized key, a character for each byte, without the header and padding of a payload. */
-function keyText({ bytes }: Memory, length: number): string {
-  return bytes.toString('latin1', HEADER_SIZE, length - (bytes[3] & 3));
+function keyText(serializer: Serializer<unknown>, value: unknown): string {
+  if (scratchInUse || serializer.maxSize(value) > SCRATCH_BYTES) {
+    const payload = Buffer.from(serialize(serializer, value));
+    return bodyText(payload, payload.length);
+  }
+  scratchInUse = true;
+  try {
+    return bodyText(scratch.bytes, serializer.write(value, scratch.bytes, scratch.view, 0));
+  } finally {
+    scratchInUse = false;
+  }
 }
 
 function hashOf(key: string, isShort: boolean): Uint8Array {
+  const text = isShort && key.length <= HASH_SIZE ? key : digest('md5', Buffer.from(key, 'latin1'), 'binary');
   const hash = new Uint8Array(HASH_SIZE);
-  if (!isShort || key.length > HASH_SIZE) hash.set(createHash('md5').update(key, 'latin1').digest());
-  else for (let index = 0; index < key.length; index++) hash[index] = key.charCodeAt(index);
+  for (let index = 0; index < text.length; index++) hash[index] = text.charCodeAt(index);
   return hash;
 }
 
@@ -96,7 +115,7 @@ export class KeyHasher {
 
   hash(value: unknown): Uint8Array {
     const { serializer, fits } = this.standard();
-    return hashOf(serialize(serializer, value, keyText), fits);
+    return hashOf(keyText(serializer, value), fits);
   }
 
   /** The standard hash first. */
@@ -107,7 +126,7 @@ export class KeyHasher {
       if (!hashes.has(id)) hashes.set(id, hashOf(key, isShort));
     };
     for (const { serializer, fits } of this.recipes()) {
-      const key = serialize(serializer, value, keyText);
+      const key = keyText(serializer, value);
       const isShort = key.length <= HASH_SIZE;
       add(key, fits && isShort);
       // Cyclone DDS 0.10 goes by the value's own size, and 11 hashes even the short keys of mutable structs.
@@ -120,7 +139,7 @@ export class KeyHasher {
   /** A lone key member stands for itself; any other key is its serialized bytes. */
   compileInstanceKey(): (value: unknown) => InstanceKey {
     if (!hasKey(this.type)) return () => 0;
-    const serialized = (value: unknown): string => serialize(this.standard().serializer, value, keyText);
+    const serialized = (value: unknown): string => keyText(this.standard().serializer, value);
     const holder = keyHolder(this.type, 'by-id');
     if (holder.kind !== 'struct' || holder.members.length !== 1) return serialized;
     const [{ name, type }] = holder.members;

@@ -1,6 +1,6 @@
-/** Memory for typed arrays, and bulk copies of them. */
-import { markAsUntransferable } from 'node:worker_threads';
+/** Bulk copies of typed arrays, for generated code. */
 import type { NumberArray, NumberArrayClass } from '../values/primitives.js';
+import { allocate, claim, MAX_POOLED_BYTES, pool } from './memory.js';
 
 export const HOST_IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
@@ -9,26 +9,8 @@ export const IN_HEAP_BYTES = 64;
 /** Up to here a loop beats the views that a bulk copy needs. */
 export const LOOPED_ELEMENTS = 32;
 
-const SLAB_BYTES = 16384;
-const MAX_POOLED_BYTES = 2048;
 /** A shorter array would keep much more of a datagram alive than it uses. */
 const MIN_BORROWED_BYTES = 512;
-
-/** Arrays of middling size share slabs, as Node's Buffers do. A slab is never reused. */
-export const pool = { slab: new ArrayBuffer(0) };
-let used = SLAB_BYTES;
-
-/** Returns the offset of `size` fresh bytes in `pool.slab`, which it may replace. */
-export function claim(size: number): number {
-  if (used + size > SLAB_BYTES) {
-    pool.slab = new ArrayBuffer(SLAB_BYTES);
-    markAsUntransferable(pool.slab);
-    used = 0;
-  }
-  const offset = used;
-  used += (size + 7) & ~7;
-  return offset;
-}
 
 export function writeNumbers(numbers: NumberArray, bytes: Buffer, at: number): void {
   bytes.set(new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength), at);
@@ -49,7 +31,7 @@ export function readNumbers(
   }
   const pooled = size <= MAX_POOLED_BYTES;
   const offset = pooled ? claim(size) : 0;
-  const buffer = pooled ? pool.slab : Buffer.allocUnsafeSlow(size).buffer;
+  const buffer = pooled ? pool.slab.buffer : allocate(size);
   const copy = new Uint8Array(buffer, offset, size);
   copy.set(new Uint8Array(view.buffer, start, size));
   return array === Uint8Array ? copy : new array(buffer, offset, count);

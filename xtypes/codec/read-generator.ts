@@ -29,14 +29,8 @@ import {
   minSize,
   tooManyCollections,
 } from './layout.js';
-import {
-  claim,
-  HOST_IS_LITTLE_ENDIAN,
-  IN_HEAP_BYTES,
-  LOOPED_ELEMENTS,
-  pool,
-  readNumbers,
-} from './number-arrays.js';
+import { claim, pool } from './memory.js';
+import { HOST_IS_LITTLE_ENDIAN, IN_HEAP_BYTES, LOOPED_ELEMENTS, readNumbers } from './number-arrays.js';
 import { integer, type Program, quote } from './program.js';
 import { readUtf16, readUtf8, trimmedUtf8Length, trimUtf16, unterminated } from './strings.js';
 
@@ -48,6 +42,10 @@ export const READER_STATE = 'var position = 0, borrow = false, failed = false, i
 
 function unknownEnumerator(value: number, typeName: string): Fault {
   return new Fault(`no enumerator of ${typeName} has the value ${value}`);
+}
+
+function unfitElement(): Fault {
+  return new Fault('the element does not fit its type, and TRIM applies to the length alone');
 }
 
 function tooManyImplied(): Fault {
@@ -240,7 +238,7 @@ export abstract class ReadGenerator {
     return `let ${count};\n${this.get('uint32', count)}
       ${this.room(count, minSize(type.element, this.format.encoding))}
       ${this.overBound(count, type.bound, 'elements', trim && '')}
-      ${this.elements(element, count, target)}
+      ${this.elements(element, count, target, trim ? type.bound : 0)}
       ${trim ? this.overBound(count, type.bound, 'elements', `${target} = ${target}.slice(0, ${integer(type.bound)});`) : ''}`;
   }
 
@@ -257,20 +255,34 @@ export abstract class ReadGenerator {
     return `${this.room(count, each)}\n${content}`;
   }
 
-  private each(count: string, target: string, read: (item: string) => string): string {
+  /** What lies past the bound of a trimmed collection is dropped, so it need not fit. */
+  private trimmed(bound: number, index: string, read: () => string): string {
+    if (bound === 0) return read();
+    const unfit = this.program.local();
+    return `let ${unfit} = false;
+      ${this.containing(read, `${unfit} = ${index} < ${integer(bound)};`)}
+      if (${unfit}) ${this.misfit(this.program.call(unfitElement))}`;
+  }
+
+  private each(count: string, target: string, read: (item: string, index: string) => string): string {
     if (++this.nesting > MAX_COLLECTION_NESTING) throw tooManyCollections();
     const item = this.program.local();
     this.aligned = 1;
-    const loop = this.program.loop(count, () => `let ${item};\n${read(item)}\n${target}.push(${item});`);
+    const loop = this.program.loop(
+      count,
+      (index) => `let ${item};\n${read(item, index)}\n${target}.push(${item});`,
+    );
     this.nesting--;
     return this.unaligned(`${target} = [];\n${loop}`);
   }
 
-  private elements(slot: Slot, count: string, target: string): string {
+  private elements(slot: Slot, count: string, target: string, trimTo = 0): string {
     const { program } = this;
     const element = resolve(slot.type);
     if (!isPrimitive(element) || !primitives[element.kind].array)
-      return this.each(count, target, (item) => this.slot(slot, item));
+      return this.each(count, target, (item, index) =>
+        this.trimmed(trimTo, index, () => this.slot(slot, item)),
+      );
     const { size, array } = primitives[element.kind];
     const name = program.constant(array);
     const bytes = `${count} * ${size}`;
@@ -283,7 +295,7 @@ export abstract class ReadGenerator {
       read = `if (${bytes} <= ${IN_HEAP_BYTES}) {\n${read}
         } else if (${count} <= ${LOOPED_ELEMENTS}) {
           const offset = ${program.call(claim, bytes)};
-          ${target} = new ${name}(${program.constant(pool)}.slab, offset, ${count});\n${fill}
+          ${target} = new ${name}(${program.constant(pool)}.slab.buffer, offset, ${count});\n${fill}
         } else ${target} = ${program.call(readNumbers, name, 'd', 'p', count, 'borrow')};`;
     }
     // No padding precedes the elements of an empty sequence.
@@ -299,8 +311,10 @@ export abstract class ReadGenerator {
       const head = this.unaligned(`let count;\n${this.get('uint32', 'count')}
         ${this.room('count', minSize(type.key, format.encoding) + minSize(type.element, format.encoding))}
         ${this.overBound('count', type.bound, 'entries', trim && '')}`);
-      const key = this.slot({ type: type.key, tryConstruct: type.keyTryConstruct }, 'key');
-      const element = this.slot({ type: type.element, tryConstruct: type.elementTryConstruct }, 'element');
+      const part = (slot: Slot, target: string): string =>
+        this.trimmed(trim ? type.bound : 0, 'index', () => this.slot(slot, target));
+      const key = part({ type: type.key, tryConstruct: type.keyTryConstruct }, 'key');
+      const element = part({ type: type.element, tryConstruct: type.elementTryConstruct }, 'element');
       return `${head}
         for (let index = 0; index < count; index++) {
           let key, element;

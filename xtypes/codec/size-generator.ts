@@ -11,7 +11,8 @@ import {
   type UnionType,
 } from '../model.js';
 import { tooDeep } from '../values/fault.js';
-import { entriesOf, isList } from '../values/objects.js';
+import { entriesOf } from '../values/maps.js';
+import { isList } from '../values/objects.js';
 import { primitives } from '../values/primitives.js';
 import {
   elementCount,
@@ -82,7 +83,7 @@ export class SizeGenerator {
 
   private map(type: MapType): string {
     return `size += ${2 * WORD};
-      for (const [key, element] of ${this.program.call(entriesOf, 'v')} ?? []) {
+      for (const [key, element] of ${this.program.call(entriesOf, this.program.constant(type), 'v')} ?? []) {
         ${this.value(type.key, 'key')}
         ${this.value(type.element, 'element')}
       }`;

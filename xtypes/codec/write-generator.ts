@@ -17,7 +17,8 @@ import type {
 import { allMembers, resolve } from '../model.js';
 import { packingOf } from '../values/enumerated.js';
 import { mismatch, overBound, show, tooDeep, wrongLength } from '../values/fault.js';
-import { A_MAP, entriesOf, isList } from '../values/objects.js';
+import { A_MAP, entriesOf } from '../values/maps.js';
+import { isList } from '../values/objects.js';
 import {
   checkPrimitive,
   FLOAT32_OVERFLOW,
@@ -241,7 +242,7 @@ export class WriteGenerator {
 
   private map(type: MapType): string {
     const { program } = this;
-    const head = this.unaligned(`const entries = ${program.call(entriesOf, 'v')};
+    const head = this.unaligned(`const entries = ${program.call(entriesOf, program.constant(type), 'v')};
       ${this.expect('entries', A_MAP, 'v')}
       ${this.withinBound('entries.size', type.bound, 'entries')}
       ${this.put('uint32', 'entries.size')}`);

@@ -7,7 +7,7 @@ export const formats = (['xcdr1', 'xcdr2'] as const).flatMap((encoding) =>
 );
 
 export const hex = (bytes: Uint8Array) => Buffer.from(bytes).toString('hex');
-export const unhex = (text: string) => Buffer.from(text.replaceAll(' ', ''), 'hex');
+export const unhex = (text: string) => Buffer.from(text.replace(/\s/g, ''), 'hex');
 export const viewOf = (bytes: Uint8Array) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 /** The type `T` of some IDL. */

@@ -13,8 +13,9 @@ import {
 import { arrayClassOf, defaultValue, memberDefault } from './defaults.js';
 import { namedFields, packField, packingOf, unpackField } from './enumerated.js';
 import { Fault, mismatch, overBound, show, tooDeep, unknownName, within, wrongLength } from './fault.js';
-import { A_MAP, entriesOf, getMember, isList, isObject, type Members, setMember } from './objects.js';
-import { checkPrimitive, isPrimitive, primitives } from './primitives.js';
+import { A_MAP, entriesOf, hasTextKeys } from './maps.js';
+import { getMember, isList, isObject, type Members, setMember } from './objects.js';
+import { checkPrimitive, parseInteger, primitives } from './primitives.js';
 import { checkString } from './text.js';
 import { discriminatorFor, refuseUnselected, selectedMember } from './unions.js';
 
@@ -25,21 +26,13 @@ export interface Conversion {
   partial: boolean;
 }
 
-const DECIMAL = /^-?\d{1,20}$/;
 const NOT_FINITE = new Set<unknown>(['NaN', 'Infinity', '-Infinity']);
 
 /** JSON has no 64-bit integers, NaN or infinities, so they are strings in it. */
 function parseJsonNumber(kind: PrimitiveKind, json: unknown): unknown {
   const { zero } = primitives[kind];
-  if (typeof zero === 'bigint' && typeof json === 'string' && DECIMAL.test(json)) return BigInt(json);
+  if (typeof zero === 'bigint' && typeof json === 'string') return parseInteger(kind, json);
   return typeof zero === 'number' && NOT_FINITE.has(json) ? Number(json) : json;
-}
-
-/** Whether a map's JSON form is an object rather than an array of pairs. */
-function hasTextKeys(type: MapType): boolean {
-  const key = resolve(type.key);
-  if (isPrimitive(key)) return primitives[key.kind].range !== undefined;
-  return key.kind === 'string' || key.kind === 'wstring' || key.kind === 'enum';
 }
 
 class Converter {
@@ -184,21 +177,10 @@ class Converter {
     return result;
   }
 
-  private entries(type: MapType, value: unknown): [unknown, unknown][] {
-    const entries = entriesOf(value);
-    if (entries) return [...entries];
-    if (!isObject(value) || !hasTextKeys(type)) throw mismatch(A_MAP, value);
-    const key = resolve(type.key);
-    const parse = (text: string): unknown => {
-      if (!isPrimitive(key) || !DECIMAL.test(text)) return text;
-      return primitives[key.kind].size === 8 ? BigInt(text) : Number(text);
-    };
-    return Object.entries(value).map(([text, element]) => [parse(text), element]);
-  }
-
   private map(type: MapType, value: unknown): unknown {
-    const entries = this.entries(type, value);
-    if (type.bound > 0 && entries.length > type.bound) throw overBound(entries.length, type.bound, 'entries');
+    const entries = entriesOf(type, value);
+    if (!entries) throw mismatch(A_MAP, value);
+    if (type.bound > 0 && entries.size > type.bound) throw overBound(entries.size, type.bound, 'entries');
     const result = new Map<unknown, unknown>();
     for (const [key, element] of entries) {
       try {

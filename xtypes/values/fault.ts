@@ -41,6 +41,8 @@ export function show(value: unknown): string {
   if (typeof value === 'bigint') return `${value}n`;
   if (typeof value === 'function') return 'a function';
   if (typeof value !== 'object' || value === null) return String(value);
+  if (value instanceof Map || value instanceof Set) return value instanceof Map ? 'a Map' : 'a Set';
+  if (value instanceof Promise) return 'a Promise';
   return Array.isArray(value) || ArrayBuffer.isView(value) ? 'an array' : 'an object';
 }
 

@@ -2,8 +2,9 @@
 
 export type Members = Record<string, unknown>;
 
+/** Not a collection of any kind, whose contents would be overlooked. */
 export function isObject(value: unknown): value is Members {
-  return typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
+  return Object.prototype.toString.call(value) === '[object Object]';
 }
 
 /** An array, plain or typed. */
@@ -24,14 +25,3 @@ export function setMember(object: Members, name: string, value: unknown): void {
   if (!isInherited(name)) object[name] = value;
   else Object.defineProperty(object, name, { value, enumerable: true, writable: true, configurable: true });
 }
-
-/** The entries of a `Map` or an array of pairs; undefined for anything else. */
-export function entriesOf(value: unknown): Map<unknown, unknown> | undefined {
-  if (value instanceof Map) return value;
-  const isPair = (entry: unknown): entry is [unknown, unknown] => Array.isArray(entry) && entry.length === 2;
-  if (!Array.isArray(value) || !value.every(isPair)) return undefined;
-  const map = new Map(value);
-  return map.size === value.length ? map : undefined;
-}
-
-export const A_MAP = 'a Map, or an array of [key, value] pairs with distinct keys';

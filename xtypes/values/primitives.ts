@@ -68,6 +68,12 @@ export function holderOf(bits: number): PrimitiveKind {
   return bits <= 32 ? 'uint32' : 'uint64';
 }
 
+/** The integer that decimal text stands for; other text is left for `checkPrimitive` to refuse. */
+export function parseInteger(kind: PrimitiveKind, text: string): unknown {
+  if (!/^-?\d{1,20}$/.test(text)) return text;
+  return primitives[kind].size === 8 ? BigInt(text) : Number(text);
+}
+
 export function notPrimitive(kind: PrimitiveKind, value: unknown): Fault {
   const { range, size } = primitives[kind];
   if (range) {

@@ -1,7 +1,8 @@
 /*
  * Cyclone DDS's serializer as a filter. Each input line is "TYPE REPRESENTATION KIND HEX": an index into
  * `descriptors`, 0 or 2, `data` or `key`, and a payload. The payload is read into a C sample, and the answer
- * is that sample's payload, key-only payload and key hash in hex, or `refused` or `unsupported`.
+ * is that sample's payload in hex, with its key-only payload and key hash if it has keys; or `refused` or
+ * `unsupported`.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -47,19 +48,17 @@ static void answer(const struct ddsi_sertype *type, int index, enum ddsi_serdata
   ddsrt_iovec_t payload = {.iov_base = hex, .iov_len = size};
   struct ddsi_serdata *received = ddsi_serdata_from_ser_iov(type, kind, 1, &payload, size);
   void *sample = calloc(1, descriptors[index]->m_size);
-  struct ddsi_serdata *data = NULL, *key = NULL;
-  if (received && ddsi_serdata_to_sample(received, sample, NULL, NULL)) {
-    data = ddsi_serdata_from_sample(type, kind, sample);
-    key = ddsi_serdata_from_sample(type, SDK_KEY, sample);
-  }
-  if (!data || !key) {
+  bool read = received && ddsi_serdata_to_sample(received, sample, NULL, NULL);
+  struct ddsi_serdata *data = read ? ddsi_serdata_from_sample(type, kind, sample) : NULL;
+  if (!data) {
     printf("refused");
     return;
   }
+  print_payload(data);
+  if (descriptors[index]->m_nkeys == 0) return;
   struct ddsi_keyhash hash;
   ddsi_serdata_get_keyhash(data, &hash, false);
-  print_payload(data);
-  print_payload(key);
+  print_payload(ddsi_serdata_from_sample(type, SDK_KEY, sample));
   print_hex(hash.value, sizeof hash.value);
 }
 

@@ -47,8 +47,8 @@ export function randomIdl(seed: number, count: number): { text: string; names: s
     const texts = ['string', `string<${1 + below(12)}>`, 'wstring', 'wstring<5>'];
     const enumerated = ['E32', 'E8', 'E16', 'M8', 'M16', 'M64'];
     const name = pick(choice < 7 ? PRIMITIVES : choice < 9 ? enumerated : texts);
-    // Cyclone leaves the units of a wstring little-endian in a key hash.
-    return { name, canBeKey: !name.startsWith('wstring') };
+    // In a key, Cyclone leaves the units of a wstring little-endian, and aborts on an array of wchar.
+    return { name, canBeKey: !name.startsWith('w') };
   }
 
   function declarator(name: string): Known {

@@ -69,9 +69,9 @@ export class ActionClient<Goal, Result, Feedback> {
     this.#host = host;
     this.#type = type;
     this.#waits = new Waits(host.clock);
-    const onFeedback = (message: unknown): void => {
+    const onFeedback = (message: unknown): unknown => {
       const { goal_id, feedback } = message as { goal_id: Uuid; feedback: Feedback };
-      this.#goals.get(idOf(goal_id))?.onFeedback?.(feedback);
+      return this.#goals.get(idOf(goal_id))?.onFeedback?.(feedback);
     };
     const onStatus = ({ status_list }: Message<'action_msgs/msg/GoalStatusArray'>): void => {
       for (const { goal_info, status } of status_list) {

@@ -35,16 +35,22 @@ function ascii(value: any): any {
     : Object.fromEntries(Object.entries(value).map(([key, each]) => [key, ascii(each)]));
 }
 
-test.each(Object.keys(definitions))('%s agrees with @foxglove/rosmsg2-serialization both ways', (name) => {
-  const ours = interfaces.message(name);
-  const reader = new MessageReader(closure(name));
-  const writer = new MessageWriter(closure(name));
-  fc.assert(
-    fc.property(arbitraryValue(ours.type), (value) => {
-      expect(comparable(reader.readMessage(ours.encode(value)))).toEqual(comparable(value));
-      const plain = ascii(value);
-      expect(comparable(ours.decode(writer.writeMessage(plain)))).toEqual(comparable(plain));
-    }),
-    { seed: 8, numRuns: 8, endOnFailure: true },
-  );
-});
+/** Foxglove has no reader for the two that hold nothing but constants. */
+const constantsOnly = ['rcl_interfaces/ParameterType', 'statistics_msgs/StatisticDataType'];
+
+test.each(Object.keys(definitions).filter((name) => !constantsOnly.includes(name)))(
+  '%s agrees with @foxglove/rosmsg2-serialization both ways',
+  (name) => {
+    const ours = interfaces.message(name);
+    const reader = new MessageReader(closure(name));
+    const writer = new MessageWriter(closure(name));
+    fc.assert(
+      fc.property(arbitraryValue(ours.type), (value) => {
+        expect(comparable(reader.readMessage(ours.encode(value)))).toEqual(comparable(value));
+        const plain = ascii(value);
+        expect(comparable(ours.decode(writer.writeMessage(plain)))).toEqual(comparable(plain));
+      }),
+      { seed: 8, numRuns: 8, endOnFailure: true },
+    );
+  },
+);

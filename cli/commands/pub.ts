@@ -10,7 +10,6 @@ import { writerQosFor } from '../topics/adapt.js';
 import { discoverType } from '../topics/discover-type.js';
 import { readLines } from '../topics/lines.js';
 import { addTopicOptions, givenQos, givenType, type TopicOptions } from '../topics/options.js';
-import { notePartitionMismatch } from '../topics/partition-note.js';
 import { explainUnmatched, noteOtherPartitions } from '../topics/silence.js';
 
 interface PubOptions extends TopicOptions {
@@ -77,7 +76,6 @@ async function publish(topic: string, text: string | undefined, options: PubOpti
     const { writer, type } = await createWriter(participant, topic, given, options, signal);
     const value = json === undefined ? undefined : type.fromJson(json);
     const lost = watchForLostReaders(participant, writer);
-    if (options.waitFor && options.timeout === undefined) notePartitionMismatch(participant);
     if (options.waitFor === undefined) await settle(participant, writer, signal);
     else await writer.waitForReaders(options.waitFor, wait);
     let heard = false;

@@ -6,7 +6,6 @@ import { printLine } from '../output.js';
 import { printNote } from '../terminal.js';
 import { MismatchNotes } from '../topics/mismatch-notes.js';
 import { addTopicOptions, givenQos, givenType, type TopicOptions } from '../topics/options.js';
-import { notePartitionMismatch } from '../topics/partition-note.js';
 import { explainUnmatched, noteOtherPartitions } from '../topics/silence.js';
 import { Statistics } from '../topics/statistics.js';
 import { Subscription, type Received } from '../topics/subscription.js';
@@ -56,8 +55,6 @@ async function subscribe(topic: string, options: SubOptions): Promise<void> {
       raw: options.raw,
       qos: givenQos(options),
     });
-    // With a time limit, the failure gives the reason.
-    if (options.timeout === undefined) notePartitionMismatch(participant);
     logger.readers = () => subscription.readers;
     const count = await printSamples(subscription, logger, options, interrupted).finally(() =>
       logger.flush(),

@@ -123,6 +123,14 @@ describe('starling sub', () => {
     expect(sub.samples().map(({ seq }) => seq)).toEqual([1, 2]);
   });
 
+  it("names the member in which its --idl type differs from the writer's", async () => {
+    const participant = await join();
+    const other = parseIdl('module lab { @final struct Count { short n; }; };').get('lab::Count');
+    participant.createWriter(participant.createTopic('Differing', other));
+    const sub = start('sub', 'Differing', '--idl', idlPath, '--type', 'lab::Count');
+    await vi.waitFor(() => expect(sub.stderr).toContain("member 'n' is int16 for the writer"), patience);
+  });
+
   it('fails at its timeout', async () => {
     const sub = start('sub', 'Nothing', '--timeout', '0.1');
     expect(await sub.exited).toBe(1);

@@ -19,6 +19,9 @@ const others = `
   enum Signed { @value(-2) LOW, @default_literal @value(4) HIGH };
   @mutable union Wide switch (unsigned long) { case 4000000000: long double big; default: wchar letter; };
   @final union Small switch (int8) { case -3: Flags bits; case 3: Signed level; };
+  union Chain;
+  struct Link { @external Chain rest; };
+  union Chain switch (boolean) { case FALSE: long last; case TRUE: Link next; };
   struct Rare {
     map<string<300>, sequence<Wide, 256>, 3> table;
     @try_construct(TRIM) wstring<4> short_text;
@@ -26,7 +29,17 @@ const others = `
     Small choices[2][257];
   };`;
 const libraries = [parseIdl(vectorText('recursive.idl')), parseIdl(others)];
-const names = ['arm::Link', 'arm::Waypoint', 'arm::Guard', 'arm::Both', 'arm::Task', 'Wide', 'Small', 'Rare'];
+const names = [
+  'arm::Link',
+  'arm::Waypoint',
+  'arm::Guard',
+  'arm::Both',
+  'arm::Task',
+  'Wide',
+  'Small',
+  'Chain',
+  'Rare',
+];
 
 const struct = (name, members, rest) => ({
   kind: 'struct',

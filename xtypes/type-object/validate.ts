@@ -97,7 +97,7 @@ function smallestSize(type: DynamicType, sizes: Map<DynamicType, number>): numbe
     size = type.dimensions.reduceRight((row, length) => row * length + OBJECT_BYTES, sizeOf(type.element));
   } else if (type.kind === 'struct') {
     if (type.base) size = sizeOf(type.base);
-    for (const member of type.members) if (!member.optional) size += sizeOf(member.type);
+    for (const member of type.members) if (!member.optional && !member.external) size += sizeOf(member.type);
   } else if (type.kind === 'union') {
     for (const member of type.members) {
       if (!member.external) size = Math.max(size, OBJECT_BYTES + sizeOf(member.type));

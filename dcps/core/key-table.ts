@@ -4,29 +4,45 @@ import type { InstanceKey } from '../../xtypes/index.js';
 const SLOTS_PER_ENTRY = 4;
 const FREE_SLOTS = 1024;
 
-/** Instances by key. A large Map misses the CPU's cache twice a lookup, so small whole keys index an array too. */
-export class KeyTable<V> {
+export interface Keyed<V> {
+  readonly key: InstanceKey;
+  /** The table's own: the entry that was looked up after this one last time, or null once it is deleted. */
+  follower: V | undefined | null;
+}
+
+/**
+ * Instances by key. A large Map misses the CPU's cache several times a lookup, so two short cuts come first:
+ * small whole keys index an array, and other keys tend to come round in the same order as last time.
+ */
+export class KeyTable<V extends Keyed<V>> {
   private readonly map = new Map<InstanceKey, V>();
   private readonly dense: (V | undefined)[] = [];
+  private last: V | undefined;
+  /** Whether the last lookup kept to that order. A guess that fails costs a miss of its own. */
+  private inOrder = false;
 
   get size(): number {
     return this.map.size;
   }
 
   get(key: InstanceKey): V | undefined {
-    return (this.inArray(key) ? this.dense[key] : undefined) ?? this.map.get(key);
+    return (this.inArray(key) ? this.dense[key] : undefined) ?? this.follow(key);
   }
 
-  set(key: InstanceKey, value: V): void {
-    this.map.set(key, value);
-    if (!isIndex(key) || key >= Math.max(this.dense.length, this.map.size * SLOTS_PER_ENTRY + FREE_SLOTS))
-      return;
+  add(entry: V): void {
+    const { key } = entry;
+    this.map.set(key, entry);
+    const reach = Math.max(this.dense.length, this.map.size * SLOTS_PER_ENTRY + FREE_SLOTS);
+    if (!isIndex(key) || key >= reach) return;
     while (this.dense.length <= key) this.dense.push(this.map.get(this.dense.length));
-    this.dense[key] = value;
+    this.dense[key] = entry;
   }
 
-  delete(key: InstanceKey): void {
+  delete(entry: V): void {
+    const { key } = entry;
     this.map.delete(key);
+    entry.follower = null;
+    if (this.last === entry) this.last = undefined;
     if (this.inArray(key)) this.dense[key] = undefined;
   }
 
@@ -37,6 +53,18 @@ export class KeyTable<V> {
   clear(): void {
     this.map.clear();
     this.dense.length = 0;
+    this.last = undefined;
+  }
+
+  private follow(key: InstanceKey): V | undefined {
+    const { last } = this;
+    const guess = last?.follower;
+    if (this.inOrder && guess && guess.key === key && guess.follower !== null) return (this.last = guess);
+    const found = this.map.get(key);
+    if (found === undefined) return undefined;
+    this.inOrder = found === guess;
+    if (last !== undefined) last.follower = found;
+    return (this.last = found);
   }
 
   private inArray(key: InstanceKey): key is number {

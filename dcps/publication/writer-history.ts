@@ -16,6 +16,7 @@ const DEFAULT_MAX_DURABLE_SAMPLES = 1_000_000;
 const MAX_RETIRING = 65_536;
 
 export class WriterInstance {
+  follower: WriterInstance | undefined | null = undefined;
   renewedAt = -1;
   disposed = false;
   /** Its newest change, which is all that a history of depth 1 needs. */
@@ -137,7 +138,7 @@ export class WriterHistory {
 
   /** Its changes go once the readers have the last one, which is `sequenceNumber`. */
   unregister(instance: WriterInstance, sequenceNumber: number): void {
-    this.instances.delete(instance.key);
+    this.instances.delete(instance);
     this.byHandle.delete(instance.handle);
     this.deadlines.stop(instance);
 
@@ -179,7 +180,7 @@ export class WriterHistory {
   private create(key: InstanceKey, value: unknown): WriterInstance {
     this.checkInstanceLimit();
     const instance = new WriterInstance(key, this.nextHandle++, this.codec.keyValue(value));
-    this.instances.set(key, instance);
+    this.instances.add(instance);
     this.byHandle.set(instance.handle, instance);
     return instance;
   }

@@ -37,6 +37,7 @@ export class MatchedWriter {
 }
 
 export class Instance {
+  follower: Instance | undefined | null = undefined;
   state: InstanceState = 'alive';
   isNew = true;
   disposedGeneration = 0;

@@ -31,7 +31,7 @@ export class InstanceTable {
   /** `keyHash` is the one that the writer sent, which need not be one that we would compute. */
   create(key: InstanceKey, value: unknown, keyHash: Uint8Array | undefined): Instance {
     const instance = new Instance(key, this.nextHandle++, this.codec.keyValue(value));
-    this.byKey.set(key, instance);
+    this.byKey.add(instance);
     this.ordered.push(instance);
     this.unwritten++;
     if (keyHash) this.index(instance, keyHash);
@@ -98,7 +98,7 @@ export class InstanceTable {
     instance.released = true;
     this.unwritten--;
 
-    this.byKey.delete(instance.key);
+    this.byKey.delete(instance);
     for (const hash of instance.hashes ?? [])
       if (this.byHash.get(hash) === instance) this.byHash.delete(hash);
     if (this.ordered.length > 2 * this.byKey.size + 16)

@@ -53,7 +53,7 @@ async function measure(kind: string, instances: number): Promise<number> {
 }
 
 export async function run(): Promise<void> {
-  const rows = [['Key', ...INSTANCES.map((count) => `${figure(count)} instances`), '100,000 to 10,000']];
+  const rows = [['Key, by instances', ...INSTANCES.map((count) => figure(count)), '100,000 to 10,000']];
   for (const kind of Object.keys(KEYS)) {
     const costs: number[][] = INSTANCES.map(() => []);
     for (let round = 0; round < ROUNDS; round++) {

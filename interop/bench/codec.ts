@@ -3,6 +3,7 @@ import { deepStrictEqual } from 'node:assert';
 import { parseIDL } from '@foxglove/omgidl-parser';
 import { MessageReader, MessageWriter } from '@foxglove/omgidl-serialization';
 import { parseIdl } from '../../idl-compiler/index.js';
+import { figure, median, printTable } from './table.js';
 
 const IDL = `
   @final struct Shape { string color; long x; long y; long shapesize; };
@@ -55,20 +56,13 @@ function compare(ours: () => unknown, theirs: () => unknown, batch: number): [nu
     nanosecondsEach(ours, batch),
     nanosecondsEach(theirs, batch),
   ]);
-  const median = (side: number): number =>
-    rounds.map((round) => round[side]).sort((a, b) => a - b)[ROUNDS >> 1];
-  return [median(0), median(1)];
-}
-
-function printRow(...cells: (string | number)[]): void {
-  console.log(`| ${cells.join(' | ')} |`);
+  return [median(rounds.map(([time]) => time)), median(rounds.map(([, time]) => time))];
 }
 
 export async function run(): Promise<void> {
   const types = parseIdl(IDL);
   const definitions = parseIDL(IDL);
-  printRow('Work', 'Starling, ns', 'Foxglove, ns', 'Times as fast', 'Required');
-  printRow('---', '---', '---', '---', '---');
+  const small = [['Codec', 'Starling, ns', 'Foxglove, ns', 'Times as fast', 'Required']];
   for (const [name, value] of Object.entries(samples)) {
     const type = types.get(name);
     const writer = new MessageWriter(name, definitions);
@@ -97,21 +91,22 @@ export async function run(): Promise<void> {
       ],
     ] as const;
     for (const [work, required, [ours, theirs]] of results) {
-      printRow(`${name}, ${work}`, ours.toFixed(0), theirs.toFixed(0), (theirs / ours).toFixed(1), required);
+      small.push([`${name}, ${work}`, ...[ours, theirs, theirs / ours, required].map(figure)]);
     }
   }
+  printTable(small);
 
   const Image = types.get('Image');
   const image = { header, height: 1024, width: 1024, data: new Uint8Array(2 ** 20).fill(7) };
   const payload = Image.encode(image);
-  console.log();
-  printRow('1 MB image', 'Starling, µs', 'One copy, µs', 'Copies', 'At most');
-  printRow('---', '---', '---', '---', '---');
+  const large = [['1 MB image', 'Starling, µs', 'One copy, µs', 'Copies', 'At most']];
   for (const [name, work] of Object.entries({
     encode: () => Image.encode(image),
     decode: () => Image.decode(payload),
   })) {
     const [ours, copy] = compare(work, () => image.data.slice(), 5);
-    printRow(name, (ours / 1e3).toFixed(0), (copy / 1e3).toFixed(0), (ours / copy).toFixed(2), 2);
+    large.push([name, ...[ours / 1e3, copy / 1e3, ours / copy, 2].map(figure)]);
   }
+  console.log();
+  printTable(large);
 }

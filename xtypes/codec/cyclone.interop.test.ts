@@ -7,7 +7,7 @@ import { parseIdl } from '../../idl-compiler/index.js';
 import { buildCyclonePeer, peerByPath, withNetwork } from '../../interop/harness/index.js';
 import { codecOf } from '../index.js';
 import { arbitraryValue } from '../testing/arbitrary.js';
-import { hex, writeInPlace } from '../testing/helpers.js';
+import { hex, readInPlace, unhex, writeInPlace } from '../testing/helpers.js';
 import { randomIdl } from './testing/random-idl.js';
 
 const prefix = peerByPath('STARLING_CYCLONE_HEAD');
@@ -41,7 +41,7 @@ function exchanges(type, index: number) {
         : encoding === 'xcdr2'
           ? [type.keyHash(value)]
           : codecOf(type).keyHashes(value);
-      const common = { name: type.name, encoding, data, key, hashes: hashes?.map(hex) };
+      const common = { name: type.name, type, encoding, data, key, hashes: hashes?.map(hex) };
       const to = `${index} ${encoding === 'xcdr1' ? 0 : 2}`;
       return [
         { ...common, request: `${to} data ${data}` },
@@ -50,6 +50,13 @@ function exchanges(type, index: number) {
       ];
     }),
   );
+}
+
+/** In XCDR1 Cyclone writes extended parameter headers where we write short ones. */
+function withOurHeaders({ type, encoding }, payload: string | undefined, isKey: boolean) {
+  if (encoding === 'xcdr2' || !payload?.includes('017f0800')) return payload;
+  const value = readInPlace(type, unhex(payload), isKey ? 'readKey' : 'read');
+  return hex(writeInPlace(type, value, encoding, isKey ? 'keySerializer' : 'serializer'));
 }
 
 describe.skipIf(!prefix)('Cyclone DDS 11 (needs STARLING_CYCLONE_HEAD)', () => {
@@ -71,9 +78,11 @@ describe.skipIf(!prefix)('Cyclone DDS 11 (needs STARLING_CYCLONE_HEAD)', () => {
       cases.forEach((ours, index) => {
         // Cyclone has no XCDR1 for most types that contain an appendable one.
         if (answers[index] === 'unsupported' && ours.encoding === 'xcdr1') return;
-        const [data, key, hash] = answers[index].split(' ');
+        const [theirData, theirKey, hash] = answers[index].split(' ');
+        const data = withOurHeaders(ours, theirData, ours.data === ours.key);
+        const key = withOurHeaders(ours, theirKey, true);
         if (data === ours.data && (!ours.key || (key === ours.key && ours.hashes.includes(hash)))) return;
-        differences.set(ours.name, { ours, theirs: { data, key, hash } });
+        differences.set(ours.name, { name: ours.name, sent: ours.request, answer: answers[index] });
       });
       expect([...differences.values()]).toEqual([]);
       expect(answers.filter((answer) => answer === 'unsupported').length).toBeLessThan(cases.length / 4);

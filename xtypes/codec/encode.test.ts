@@ -220,6 +220,20 @@ describe('layouts', () => {
     );
   });
 
+  test.each([
+    [1, 65531, '0140ffff'],
+    [1, 65532, '017f0800 01000040 00000100'],
+    [0x3f00, 0, '017f0800 003f0040 04000000'],
+  ])('the XCDR1 header of member %i with %i octets', (id, length, header) => {
+    const type = typeIn(
+      `@mutable struct T { @id(${id}) @must_understand sequence<octet> m; double after; };`,
+    );
+    const value = { m: Uint8Array.from({ length }, (_, index) => index), after: 0.5 };
+    const payload = writeInPlace(type, value, 'xcdr1');
+    expect(hex(payload.subarray(4, 4 + unhex(header).length))).toBe(hex(unhex(header)));
+    expect(hex(type.encode(type.decode(payload)))).toBe(hex(type.encode(value)));
+  });
+
   test("ROS 2's wstring", () => {
     expect(bytesOf(typeSupport(t.wstring(0, { rosLayout: true })), 'a€', 'xcdr1')).toBe(
       '000100000200000061000000ac200000',
@@ -244,6 +258,8 @@ describe('layouts', () => {
       fc.property(fc.double(), (value) => Object.is(type.decode(type.encode(value)), value)),
       { seed: 1, numRuns: 500 },
     );
+    expect(hex(type.encode(-1.5, { endian: 'be' }))).toBe('00000000bfff8'.padEnd(40, '0'));
+    expect(hex(type.encode(Number.MIN_VALUE, { endian: 'be' }))).toBe('000000003bcd'.padEnd(40, '0'));
     expect(type.decode(unhex('00000000 3ffd5555 55555555 55555555 55555555'))).toBe(1 / 3);
     expect(type.decode(unhex('00000000 fffe0000 00000000 00000000 00000000'))).toBe(-Infinity);
   });

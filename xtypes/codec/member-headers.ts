@@ -1,4 +1,4 @@
-/** Reads the headers of members for generated code: EMHEADERs in XCDR2, parameter headers in XCDR1. */
+/** The headers of members, for generated code: EMHEADERs in XCDR2, parameter headers in XCDR1. */
 import { MAX_MEMBER_ID } from '../member-id.js';
 import { Fault, truncated } from '../values/fault.js';
 import { MUST_UNDERSTAND_XCDR1, PID_EXTENDED, PID_LIST_END, PID_MUST_UNDERSTAND } from './layout.js';
@@ -7,6 +7,10 @@ const PID_MASK = 0x3fff;
 const PID_VENDOR = 0x8000;
 const PID_IGNORE = 0x3f03;
 const PID_RTPS_SENTINEL = 1;
+const MAX_SHORT_ID = 0x3eff;
+const MAX_SHORT_LENGTH = 0xffff;
+const SHORT_HEADER = 4;
+const EXTENDED_HEADER = 12;
 const NO_MEMBER = -1;
 
 /** The header read last. The value lies from `start` to `end`, which may be past the enclosing end. */
@@ -58,6 +62,40 @@ export function readParameterHeader(view: DataView, at: number, end: number, lit
 export function readListedParameter(view: DataView, at: number, end: number, littleEndian: boolean): boolean {
   if (!readParameterHeader(view, at, end, littleEndian)) return false;
   return !(header.id === PID_RTPS_SENTINEL && header.end === at + 4 && header.end === end);
+}
+
+/** The room to leave before a value for `writeParameterHeader`. */
+export function parameterHeaderSize(id: number): number {
+  return id <= MAX_SHORT_ID ? SHORT_HEADER : EXTENDED_HEADER;
+}
+
+/**
+ * Puts a header before the value from `start` to `end`, and returns the value's end, as a long one is moved
+ * to make room. The header is short where it can be and the length leaves out padding: Fast CDR reads
+ * neither a padded length nor the flags of an extended header.
+ */
+export function writeParameterHeader(
+  bytes: Buffer,
+  view: DataView,
+  start: number,
+  end: number,
+  id: number,
+  mustUnderstand: boolean,
+  littleEndian: boolean,
+): number {
+  const at = start - parameterHeaderSize(id);
+  const length = end - start;
+  if (id <= MAX_SHORT_ID && length <= MAX_SHORT_LENGTH) {
+    view.setUint16(at, mustUnderstand ? PID_MUST_UNDERSTAND | id : id, littleEndian);
+    view.setUint16(at + 2, length, littleEndian);
+    return end;
+  }
+  if (id <= MAX_SHORT_ID) bytes.copyWithin(at + EXTENDED_HEADER, start, end);
+  view.setUint16(at, PID_MUST_UNDERSTAND | PID_EXTENDED, littleEndian);
+  view.setUint16(at + 2, 8, littleEndian);
+  view.setUint32(at + 4, mustUnderstand ? MUST_UNDERSTAND_XCDR1 | id : id, littleEndian);
+  view.setUint32(at + 8, length, littleEndian);
+  return at + EXTENDED_HEADER + length;
 }
 
 export function notUnderstood(id: number): Fault {

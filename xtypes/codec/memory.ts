@@ -9,7 +9,7 @@ export interface Memory {
   view: DataView;
 }
 
-const SLAB_BYTES = 32768;
+const SLAB_BYTES = 16384;
 export const MAX_POOLED_BYTES = 4096;
 
 export function memoryOf(buffer: ArrayBufferLike, offset = 0, length = buffer.byteLength): Memory {

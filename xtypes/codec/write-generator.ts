@@ -1,7 +1,6 @@
 /**
  * Generates the code that checks and serializes a value (XTypes 1.2 §7.4.3.5). In that code `b` is the
- * buffer, `d` its DataView, `p` the position, `o` the origin of alignment and `v` the value. Where the
- * encoding leaves a choice, it is Cyclone DDS's, which the most peers have been tested against.
+ * buffer, `d` its DataView, `p` the position, `o` the origin of alignment and `v` the value.
  */
 import type {
   DynamicType,
@@ -38,12 +37,11 @@ import {
   hasDheader,
   lengthCode,
   minSize,
-  MUST_UNDERSTAND_XCDR1,
   MUST_UNDERSTAND_XCDR2,
-  PID_EXTENDED,
   PID_LIST_END,
   PID_MUST_UNDERSTAND,
 } from './layout.js';
+import { parameterHeaderSize, writeParameterHeader } from './member-headers.js';
 import { HOST_IS_LITTLE_ENDIAN, LOOPED_ELEMENTS, writeNumbers } from './number-arrays.js';
 import { enter, integer, type Program, quote } from './program.js';
 import { writeUtf16, writeUtf8 } from './strings.js';
@@ -301,7 +299,7 @@ export class WriteGenerator {
     const { encoding } = this.format;
     if (owner.extensibility === 'mutable') {
       if (encoding === 'xcdr2') return load + ifPresent(this.emheaded(member, write));
-      return load + ifPresent(this.parameter(member, () => write() + this.align(4)));
+      return load + ifPresent(this.parameter(member, write));
     }
     if (!member.optional) return load + write();
     if (encoding === 'xcdr2')
@@ -317,16 +315,14 @@ export class WriteGenerator {
     return this.put('uint32', integer(flags + member.id)) + (code === 4 ? this.measured(write) : write());
   }
 
-  /** Always the extended header, as the length is not known yet. Alignment starts anew at the value. */
+  /** The header is filled in once the length is known. Alignment starts anew at the value. */
   private parameter(member: StructMember, write: () => string): string {
-    const header =
-      this.align(4) + this.put('uint16', PID_MUST_UNDERSTAND | PID_EXTENDED) + this.put('uint16', 8);
-    this.aligned = 4;
-    const id = this.put('uint32', integer((member.mustUnderstand ? MUST_UNDERSTAND_XCDR1 : 0) + member.id));
-    const content = this.measured((start) => {
-      this.aligned = 8;
-      return `{\nconst o = ${start};\n${write()}\n}`;
-    });
-    return this.unaligned(header + id + content);
+    const start = this.program.local();
+    const room = `${this.align(4)}const ${start} = p += ${parameterHeaderSize(member.id)};`;
+    const flags = [member.mustUnderstand === true, this.format.littleEndian].map(String);
+    this.aligned = 8;
+    return this.unaligned(`${room}
+      {\nconst o = ${start};\n${write()}\n}
+      p = ${this.program.call(writeParameterHeader, 'b', 'd', start, 'p', integer(member.id), ...flags)};`);
   }
 }

@@ -61,7 +61,7 @@ export function randomIdl(seed: number, count: number): { text: string; names: s
       `${type.name} ${name}[${1 + below(3)}]`,
       `${type.name} ${name}[2][2]`,
     ];
-    return { name: spellings[shape], canBeKey: isScalar };
+    return { name: spellings[shape], canBeKey: isScalar && type.canBeKey };
   }
 
   function struct(name: string): Known {

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { isFile, readSource } from '../source-files.js';
+import { readSource } from '../source-files.js';
 
 /** Every service refers to this one, which the package of standard messages lacks. */
 const SERVICE_EVENT_INFO = 'service_msgs/msg/ServiceEventInfo';
@@ -15,26 +15,37 @@ char[16] client_gid
 int64 sequence_number
 `;
 
-function root(): string {
+interface Catalogue {
+  root: string;
+  /** Each text is read when it is first asked for. */
+  texts: Map<string, string | undefined>;
+}
+
+let catalogue: Catalogue | undefined;
+
+function listMessages(): Catalogue {
   const manifest = createRequire(import.meta.url).resolve('@foxglove/rosmsg-msgs-common/package.json');
-  return join(dirname(manifest), 'msgdefs', 'ros2jazzy');
+  const root = join(dirname(manifest), 'msgdefs', 'ros2jazzy');
+  const files = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((file) =>
+    file.endsWith('.msg'),
+  );
+  const names = files.map((file) => file.replaceAll('\\', '/').replace(/\.msg$/, ''));
+  const texts: Catalogue['texts'] = new Map(
+    [...names, SERVICE_EVENT_INFO].sort().map((name) => [name, undefined]),
+  );
+  return { root, texts: texts.set(SERVICE_EVENT_INFO, SERVICE_EVENT_INFO_TEXT) };
 }
 
 /** The text of a standard message of ROS 2 Jazzy, such as `std_msgs/msg/String`. */
 export function standardRosMessage(name: string): string | undefined {
-  if (name === SERVICE_EVENT_INFO) return SERVICE_EVENT_INFO_TEXT;
-  const path = join(root(), `${name}.msg`);
-  if (!/^\w+\/msg\/\w+$/.test(name) || !isFile(path)) return undefined;
-  // Each file goes on with copies of the messages that it uses.
-  return readSource(path).text.split(/^={10,}$/m)[0];
+  const { root, texts } = (catalogue ??= listMessages());
+  if (texts.has(name) && texts.get(name) === undefined) {
+    // Each file goes on with copies of the messages that it uses.
+    texts.set(name, readSource(join(root, `${name}.msg`)).text.split(/^={10,}$/m)[0]);
+  }
+  return texts.get(name);
 }
 
 export function standardRosMessageNames(): string[] {
-  const files = readdirSync(root(), { recursive: true, encoding: 'utf8' }).filter((file) =>
-    file.endsWith('.msg'),
-  );
-  return [
-    ...files.map((file) => file.replaceAll('\\', '/').replace(/\.msg$/, '')),
-    SERVICE_EVENT_INFO,
-  ].sort();
+  return [...(catalogue ??= listMessages()).texts.keys()];
 }

@@ -1,4 +1,4 @@
-import { mkdirSync, symlinkSync } from 'node:fs';
+import { symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import ts from 'typescript';
@@ -6,12 +6,14 @@ import { directoryWith } from './helpers.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 
-/** A user's project that has the built package installed. */
+/** A package of generated code beside the built package. Under node_modules, Node.js loads it and not vitest. */
 export function projectWith(files: Record<string, string>): string {
-  const directory = directoryWith({ 'package.json': '{ "type": "module" }', ...files });
-  mkdirSync(join(directory, 'node_modules'));
+  const entries = Object.entries({ 'package.json': '{ "type": "module" }', ...files });
+  const directory = directoryWith(
+    Object.fromEntries(entries.map(([path, text]) => [`node_modules/generated/${path}`, text])),
+  );
   symlinkSync(root, join(directory, 'node_modules/starling-dds'), 'junction');
-  return directory;
+  return join(directory, 'node_modules/generated');
 }
 
 export function importFrom(directory: string, file: string) {

@@ -147,7 +147,7 @@ describe('the bounds of a reader without resource limits', () => {
       { ...ALL, presentation, maxCacheBytes: 3000 },
     );
     writer.publisher.beginCoherentChanges();
-    for (const _ of upTo(100)) await writer.dispose({ id: 1 });
+    for (let i = 0; i < 100; i++) await writer.dispose({ id: 1 });
     await world.settle(writer.waitForAcknowledgments());
     expect([reader.core.rules.pending, reader.getStatus('sampleRejected').totalCount]).toEqual([0, 1]);
   });

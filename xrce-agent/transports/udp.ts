@@ -52,7 +52,7 @@ export class UdpTransport implements IpTransport {
     const address = this.host ?? anyAddress(this.family);
     try {
       await this.bind(address, shared, listener);
-      if (address === anyAddress(this.family) && !shared) await this.bindEachAddress(listener);
+      if (address === anyAddress(this.family)) await this.bindEachAddress(listener);
     } catch (error) {
       await this.close();
       throw listenError(this.name, error);
@@ -74,7 +74,8 @@ export class UdpTransport implements IpTransport {
 
   /**
    * Clients take answers only from the address that they sent to, and Node.js cannot choose a datagram's
-   * source, so each address gets a socket. The exclusive bind before this has shown that the port is free.
+   * source, so each address gets a socket. On a shared port those also win the unicast datagrams from a
+   * program that binds later. The bind before this has shown that the port can be had.
    */
   private async bindEachAddress(listener: TransportListener): Promise<void> {
     await this.close();

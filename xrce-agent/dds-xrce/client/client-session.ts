@@ -52,6 +52,7 @@ export class ClientSession implements StreamContext {
   /** The latest answer of each kind on stream 0. */
   private readonly answers = new Map<number, Buffer>();
   private offset = 0;
+  private dropped = 0;
   private onOpen: (() => void) | undefined;
 
   constructor(
@@ -179,8 +180,10 @@ export class ClientSession implements StreamContext {
     this.waits.notify();
   }
 
-  /** A reliable stream asks again by itself, and a best-effort one may lose messages. */
-  onRefusal(): void {}
+  onRefusal(refusal: XrceError): void {
+    if (this.dropped++ === 0)
+      process.emitWarning(`an XRCE client dropped what its agent sent: ${refusal.message}`);
+  }
 
   onAcknowledged(): void {
     this.waits.notify();

@@ -1,18 +1,19 @@
 import type { CdrWriter } from '../cdr-writer.js';
-import type {
-  Aggregated,
-  ArrayType,
-  BitmaskType,
-  BitsetType,
-  Described,
-  DynamicType,
-  EnumType,
-  MapType,
-  NamedType,
-  SequenceType,
-  StructType,
-  TryConstruct,
-  UnionType,
+import {
+  resolve,
+  type Aggregated,
+  type ArrayType,
+  type BitmaskType,
+  type BitsetType,
+  type Described,
+  type DynamicType,
+  type EnumType,
+  type MapType,
+  type NamedType,
+  type SequenceType,
+  type StructType,
+  type TryConstruct,
+  type UnionType,
 } from '../model.js';
 import {
   EquivalenceKind,
@@ -139,7 +140,7 @@ export class ObjectWriter {
   private struct(type: StructType): void {
     const { out } = this;
     out.u16(typeFlags(type)).delimited(() => {
-      if (type.base) this.identifier(type.base);
+      if (type.base) this.identifier(resolve(type.base));
       else out.u8(TypeKind.none);
       this.typeDetail(type);
     });

@@ -92,6 +92,13 @@ describe('TypeAssembler', () => {
     expect(both).toEqual({ ...guard, component: { length: 2, index: 1 } });
   });
 
+  it('names a base without its aliases', () => {
+    const [direct, aliased] = ['P', 'Q'].map((base) =>
+      parseIdl(`struct P { long a; }; typedef P Q; struct S : ${base} { long b; };`).type('S'),
+    );
+    expect(typeObjectsOf(aliased, 'complete')).toEqual(typeObjectsOf(direct, 'complete'));
+  });
+
   it('asks for what it lacks, one level after another', () => {
     const objects = typeObjectsOf(nest(3, 1), 'complete');
     const assembler = new TypeAssembler(objects[0].id);

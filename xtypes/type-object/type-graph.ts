@@ -1,5 +1,5 @@
 /** The types that a type is made of. */
-import type { DynamicType, NamedType } from '../model.js';
+import { resolve, type DynamicType, type NamedType } from '../model.js';
 import { isNamed } from './kinds.js';
 
 /** Those that it names directly, in declaration order. */
@@ -21,9 +21,14 @@ export function partsOf(type: DynamicType): DynamicType[] {
   }
 }
 
+/** Those that its TypeObject names. As in Cyclone DDS, a base is named without its aliases. */
+function describedParts(type: DynamicType): DynamicType[] {
+  return partsOf(type.kind === 'struct' && type.base ? { ...type, base: resolve(type.base) } : type);
+}
+
 /** The nearest named types, looking through anonymous collections. */
 export function namedParts(type: DynamicType): NamedType[] {
-  return partsOf(type).flatMap((part) => (isNamed(part) ? [part] : namedParts(part)));
+  return describedParts(type).flatMap((part) => (isNamed(part) ? [part] : namedParts(part)));
 }
 
 /** The type and all that it depends on, each once, depth first. */
@@ -33,7 +38,7 @@ export function reachableFrom(root: DynamicType): DynamicType[] {
   for (let type = stack.pop(); type; type = stack.pop()) {
     if (found.has(type)) continue;
     found.add(type);
-    for (const part of partsOf(type).reverse()) stack.push(part);
+    for (const part of describedParts(type).reverse()) stack.push(part);
   }
   return [...found];
 }

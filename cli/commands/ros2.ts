@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { addActionCommands } from '../ros2/action.js';
-import { addInterfaceCommands } from '../ros2/interface.js';
-import { addNodeCommands } from '../ros2/node.js';
-import { addParamCommands } from '../ros2/param.js';
-import { addServiceCommands } from '../ros2/service.js';
-import { addTopicCommands } from '../ros2/topic.js';
+import { addActionCommands } from '../ros2-tools/action.js';
+import { addInterfaceCommands } from '../ros2-tools/interface.js';
+import { addNodeCommands } from '../ros2-tools/node.js';
+import { addParamCommands } from '../ros2-tools/param.js';
+import { addServiceCommands } from '../ros2-tools/service.js';
+import { addTopicCommands } from '../ros2-tools/topic.js';
 
 export function configure(command: Command): void {
   addNodeCommands(command.command('node').description('list and inspect nodes'));

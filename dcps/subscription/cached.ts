@@ -22,6 +22,8 @@ export class MatchedWriter {
   /** Whether the cache has acted on that, which may have to wait behind the writer's samples. */
   departed = false;
   caughtUp = false;
+  /** Whether it has sent a HEARTBEAT. */
+  heard = false;
   received = 0;
   /** The change last counted as rejected, which a reliable reader is offered again. */
   rejected = 0;

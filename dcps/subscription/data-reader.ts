@@ -190,6 +190,12 @@ export class DataReader<T = unknown, Input = T> extends Endpoint<
     this.#core?.backlog.flush();
   }
 
+  /** @internal Resolves when a reliable writer has sent a HEARTBEAT, and so has matched this reader too. */
+  async waitToHear(writer: Guid, options?: WaitOptions): Promise<void> {
+    const heard = (): boolean | undefined => this.core.writers.get(writer)?.heard;
+    await this.waiters.until(heard, () => `a heartbeat on ${show(this.topic.name)}`, options);
+  }
+
   /** @internal The workings, with what has expired gone. Throws unless the reader is enabled and open. */
   get core(): ReaderCore {
     if (this.#core === undefined) this.assertUsable();

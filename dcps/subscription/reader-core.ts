@@ -108,7 +108,7 @@ export class ReaderCore {
         },
         onAsserted: ({ lease }) => lease && context.liveliness.renew(lease),
         onCaughtUp: (writer) => {
-          writer.caughtUp = true;
+          writer.caughtUp = writer.heard = true;
           context.dispatcher.post(host.wake);
         },
       },

@@ -1,6 +1,6 @@
 import { afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { Node, type NodeOptions } from '../../ros2/index.js';
-import { peerByPath, starling, thisHost, type Program } from '../harness/index.js';
+import { peerByPath, starling, thisHost, withNetwork, type Program } from '../harness/index.js';
 import { buildCycloneNode, buildFastDdsNode } from './peers.js';
 
 const ADD = 'example_interfaces/srv/AddTwoInts';
@@ -178,3 +178,22 @@ test('starling ros2 lists and calls both vendors', async () => {
   expect(await Promise.all([call('cyclone'), call('fastdds')])).toEqual([['sum: 5'], ['sum: 5']]);
   expect(await ros2('node', 'list')).toEqual(['/cyclone', '/fastdds']);
 });
+
+test('first calls to both vendors are answered with one datagram in ten lost', () =>
+  withNetwork({ loss: 10 }, async (network) => {
+    const call = (vendor: string) => {
+      network.spawn([programs[vendor], '0', vendor, 'jazzy']);
+      return network.run([
+        ...starling,
+        'ros2',
+        'service',
+        'call',
+        `/${vendor}/add`,
+        ADD,
+        '{a: 2, b: 3}',
+        '--timeout',
+        '100',
+      ]);
+    };
+    expect(await Promise.all([call('cyclone'), call('fastdds')])).toEqual([['sum: 5'], ['sum: 5']]);
+  }));

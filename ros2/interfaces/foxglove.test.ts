@@ -5,34 +5,36 @@ import { expect, test } from 'vitest';
 import { arbitraryValue } from '../../xtypes/testing/arbitrary.js';
 import { Interfaces } from './library.js';
 
-const definitions: Record<string, any> = common.ros2jazzy;
+type Definition = (typeof common.ros2jazzy)['std_msgs/String'];
+
+const definitions: Record<string, Definition> = common.ros2jazzy;
 const interfaces = new Interfaces([], {});
 
 /** Foxglove wants the root first, then all that it uses. */
-function closure(name: string, found = new Set<any>()): any[] {
+function closure(name: string, found = new Set<Definition>()): Definition[] {
   found.add(definitions[name]);
   for (const field of definitions[name].definitions) if (field.isComplex) closure(field.type, found);
   return [...found];
 }
 
 /** Foxglove leaves out the placeholder of an empty message. */
-function comparable(value: any): any {
+function comparable(value: unknown): unknown {
   if (ArrayBuffer.isView(value) || Array.isArray(value)) return Array.from(value as unknown[], comparable);
   if (typeof value !== 'object') return value;
   return Object.fromEntries(
-    Object.entries(value)
+    Object.entries(value!)
       .filter(([key]) => !key.startsWith('structure_needs'))
       .map(([key, each]) => [key, comparable(each)]),
   );
 }
 
 /** Foxglove's writer sizes a string by its UTF-16 length, and so cuts off any text beyond ASCII. */
-function ascii(value: any): any {
+function ascii(value: unknown): unknown {
   if (typeof value === 'string') return value.replace(/[^ -~]/g, '?');
   if (typeof value !== 'object' || ArrayBuffer.isView(value)) return value;
   return Array.isArray(value)
     ? value.map(ascii)
-    : Object.fromEntries(Object.entries(value).map(([key, each]) => [key, ascii(each)]));
+    : Object.fromEntries(Object.entries(value!).map(([key, each]) => [key, ascii(each)]));
 }
 
 /** Foxglove has no reader for the two that hold nothing but constants. */

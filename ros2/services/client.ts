@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import {
   AlreadyClosedError,
   OutOfResourcesError,
+  TimeoutError,
   type DataReader,
   type DataWriter,
   type EndpointData,
@@ -18,8 +19,8 @@ import { addHeader, arePaired, decodeBody, dialectOf, encodeBody, newPairId, rea
 import { maxPendingOf, type ServiceOptions } from './service.js';
 
 interface Call {
-  /** The GUIDs of the request readers that were asked. */
-  servers: string[];
+  /** The request readers that were asked. */
+  servers: EndpointData[];
   resolve(response: unknown): void;
   reject(error: unknown): void;
 }
@@ -28,6 +29,8 @@ interface Call {
 const SEQUENCE_UNKNOWN = -(2 ** 32);
 /** After this long without a server, a wait that has no timeout says why it is waiting. */
 const PATIENCE = 5000;
+/** A writer need not send a HEARTBEAT while it has nothing, so a silent one is trusted after this long. */
+const HEARTBEAT_WAIT = 4000;
 
 /** Calls a service, in the dialect of each server. */
 export class Client<Request, Response> {
@@ -42,8 +45,8 @@ export class Client<Request, Response> {
   readonly #id = randomBytes(8).readBigUInt64LE();
   /** By the number in the header, and by that of the RTPS sample. */
   readonly #calls = { cyclone: new Map<number, Call>(), fastdds: new Map<number, Call>() };
-  /** The request readers that are matched and have not answered yet. */
-  readonly #starting = new Map<string, AbortController>();
+  /** The servers' readers and writers that are matched. One is ready once it has matched us in turn. */
+  readonly #peers = new Map<string, { ready: boolean; gone: AbortController }>();
   #sequence = 0;
   #pending = 0;
 
@@ -119,7 +122,7 @@ export class Client<Request, Response> {
   }
 
   async #exchange(body: Uint8Array, servers: EndpointData[], signal: AbortSignal): Promise<unknown> {
-    const call: Call = { servers: servers.map((server) => server.guid), resolve() {}, reject() {} };
+    const call: Call = { servers, resolve() {}, reject() {} };
     const response = new Promise((resolve, reject) => Object.assign(call, { resolve, reject }));
     // The rejection may come while a write is still awaited.
     response.catch(() => {});
@@ -178,15 +181,13 @@ export class Client<Request, Response> {
     return related && ours ? this.#calls.fastdds.get(related.sequenceNumber) : undefined;
   }
 
-  /** The request readers that will get a request, and whose reply writers we hear. */
+  /** The request readers that will get a request, and whose reply writers know where to answer. */
   #servers(): EndpointData[] {
-    const writers = this.#replies.matchedWriters();
+    const isReady = ({ guid }: EndpointData): boolean => this.#peers.get(guid)?.ready === true;
+    const writers = this.#replies.matchedWriters().filter(isReady);
     return this.#requests
       .matchedReaders()
-      .filter(
-        (reader) =>
-          this.#requests.isReaderReady(reader.guid) && writers.some((writer) => arePaired(reader, writer)),
-      );
+      .filter((reader) => isReady(reader) && writers.some((writer) => arePaired(reader, writer)));
   }
 
   async #findServers(options: WaitOptions, endless: boolean): Promise<EndpointData[]> {
@@ -206,26 +207,35 @@ export class Client<Request, Response> {
 
   #serversChanged(): void {
     if (this.#requests.closed) return;
-    const matched = new Set(this.#requests.matchedReaders().map((reader) => reader.guid));
-    for (const [guid, controller] of this.#starting) if (!matched.has(guid)) controller.abort();
-    for (const guid of matched)
-      if (!this.#requests.isReaderReady(guid) && !this.#starting.has(guid)) void this.#awaitStart(guid);
-    this.#waits.notify();
+    const [readers, writers] = [this.#requests.matchedReaders(), this.#replies.matchedWriters()];
+    const matched = new Map([...readers, ...writers].map((endpoint) => [endpoint.guid, endpoint]));
+    for (const [guid, { gone }] of this.#peers) {
+      if (!matched.has(guid) && this.#peers.delete(guid)) gone.abort();
+    }
+    for (const endpoint of matched.values()) if (!this.#peers.has(endpoint.guid)) void this.#meet(endpoint);
     this.#takeReplies();
     // A server's reader and writer leave one after the other, and a reply may lie between the two.
-    if (this.#replies.matchedWriters().length > matched.size) return;
+    const mayAnswer = (server: EndpointData): boolean =>
+      matched.has(server.guid) || writers.some((writer) => arePaired(server, writer));
     for (const call of [...this.#calls.cyclone.values(), ...this.#calls.fastdds.values()]) {
-      if (!call.servers.some((server) => matched.has(server)))
+      if (!call.servers.some(mayAnswer))
         call.reject(new RosError(`The server of ${this.name} left without answering.`));
     }
   }
 
-  async #awaitStart(guid: string): Promise<void> {
-    const controller = new AbortController();
-    this.#starting.set(guid, controller);
-    // A rejection means that the server left or that this client closed.
-    await this.#requests.waitForReader(guid, { signal: controller.signal }).catch(() => {});
-    this.#starting.delete(guid);
+  /** ROS 2's servers drop a reply after 100 ms without our reader, so we ask only once they have it. */
+  async #meet({ guid, side }: EndpointData): Promise<void> {
+    const peer = { ready: false, gone: new AbortController() };
+    const { signal } = peer.gone;
+    this.#peers.set(guid, peer);
+    try {
+      if (side === 'reader') await this.#requests.waitForReader(guid, { signal });
+      else await this.#replies.waitToHear(guid, { signal, timeout: HEARTBEAT_WAIT });
+    } catch (error) {
+      // Otherwise the server left, or this client closed.
+      if (!(error instanceof TimeoutError)) return;
+    }
+    peer.ready = true;
     this.#waits.notify();
   }
 

@@ -32,7 +32,7 @@ test('a built type has the bytes and hashes that Cyclone DDS gives its IDL', () 
   );
   const isConveyor = (line) => line.type === Conveyor.name;
   const { minimal, complete } = vectorLines('types.jsonl').find(isConveyor);
-  const sample = vectorLines('samples.jsonl').find(isConveyor);
+  const sample = vectorLines('samples.jsonl').find((line) => isConveyor(line) && line.encoding === 'xcdr2');
   expect(Conveyor.typeIds).toEqual({ minimal, complete });
   expect(hex(Conveyor.encode(sample.value, sample))).toBe(sample.hex);
   expect(hashMemberId('color')).toBe(0x0fa5dd70);

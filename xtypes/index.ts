@@ -4,7 +4,6 @@ export type * from './type-support.js';
 export * from './public.js';
 export { CdrReader } from './cdr-reader.js';
 export { CdrWriter } from './cdr-writer.js';
-export { keyMembers } from './codec/key-holder.js';
 export { hashMemberId, MAX_MEMBER_ID } from './member-id.js';
 export { nearestName } from './nearest-name.js';
 export { codecOf } from './support.js';

@@ -1,6 +1,6 @@
 /** A type's serializers and deserializers, each generated when it is first needed. */
 import { DecodeError, EncodeError } from '../errors.js';
-import { lazy, memoize } from '../memoize.js';
+import { lazy } from '../memoize.js';
 import type { DynamicType } from '../model.js';
 import type { Serializer } from '../sample-codec.js';
 import type { EncodeOptions, Encoding } from '../type-support.js';
@@ -160,5 +160,3 @@ export class CompiledCodec {
 export function nameOf(type: DynamicType): string {
   return 'name' in type ? type.name : type.kind;
 }
-
-export const compiledCodec = memoize((type: DynamicType) => new CompiledCodec(type, nameOf(type)));

@@ -12,7 +12,7 @@ import {
 export type KeyLayout = 'payload' | 'by-id' | 'as-declared';
 
 /** The members marked as keys, those of the base included. */
-export function keyMembers(type: StructType): StructMember[] {
+function keyMembers(type: StructType): StructMember[] {
   return allMembers(type).filter((member) => member.key);
 }
 

@@ -9,29 +9,39 @@ export interface Memory {
   view: DataView;
 }
 
-const SLAB_BYTES = 16384;
 export const MAX_POOLED_BYTES = 4096;
 
 export function memoryOf(buffer: ArrayBufferLike, offset = 0, length = buffer.byteLength): Memory {
   return { buffer, bytes: Buffer.from(buffer, offset, length), view: new DataView(buffer, offset, length) };
 }
 
-/** Small results share slabs, as Node's Buffers do. Bytes that were handed out are never used again. */
-export const pool = { slab: memoryOf(new ArrayBuffer(0)), used: SLAB_BYTES };
-
 const roundUp = (size: number): number => (size + 7) & ~7;
 
-/** Returns the offset of `size` fresh bytes in `pool.slab`, which it may replace. */
-export function claim(size: number): number {
-  if (pool.used + size > SLAB_BYTES) {
-    pool.slab = memoryOf(new ArrayBuffer(SLAB_BYTES));
-    pool.used = 0;
-    markAsUntransferable(pool.slab.buffer);
+/** Small results share slabs, as Node's Buffers do. Bytes that were handed out are never used again. */
+class Pool {
+  slab = memoryOf(new ArrayBuffer(0));
+  used: number;
+
+  constructor(private readonly slabSize: number) {
+    this.used = slabSize;
   }
-  const offset = pool.used;
-  pool.used += roundUp(size);
-  return offset;
+
+  /** Returns the offset of `size` fresh bytes in `slab`, which it may replace. */
+  claim(size: number): number {
+    if (this.used + size > this.slabSize) {
+      this.slab = memoryOf(new ArrayBuffer(this.slabSize));
+      this.used = 0;
+      markAsUntransferable(this.slab.buffer);
+    }
+    const offset = this.used;
+    this.used += roundUp(size);
+    return offset;
+  }
 }
+
+/** Larger slabs are faster, but one array that a user keeps holds its whole slab. Payloads are seldom kept. */
+export const arrayPool = new Pool(16384);
+const payloadPool = new Pool(65536);
 
 /** Not zeroed. */
 export function allocate(size: number): ArrayBufferLike {
@@ -46,10 +56,10 @@ export function serialize(serializer: Serializer<unknown>, value: unknown): Uint
     bytes.fill(0, end);
     return new Uint8Array(buffer, 0, end);
   }
-  const offset = claim(size);
-  const { slab, used } = pool;
+  const offset = payloadPool.claim(size);
+  const { slab, used } = payloadPool;
   const end = serializer.write(value, slab.bytes, slab.view, offset);
   // Gives back what was not needed, unless a getter in the value has claimed more meanwhile.
-  if (pool.slab === slab && pool.used === used) pool.used = roundUp(end);
+  if (payloadPool.slab === slab && payloadPool.used === used) payloadPool.used = roundUp(end);
   return new Uint8Array(slab.buffer, offset, end - offset);
 }

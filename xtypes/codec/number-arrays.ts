@@ -1,6 +1,6 @@
 /** Bulk copies of typed arrays, for generated code. */
 import type { NumberArray, NumberArrayClass } from '../values/primitives.js';
-import { allocate, claim, MAX_POOLED_BYTES, pool } from './memory.js';
+import { allocate, arrayPool, MAX_POOLED_BYTES } from './memory.js';
 
 export const HOST_IS_LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
@@ -30,8 +30,8 @@ export function readNumbers(
     return new array(view.buffer, start, count);
   }
   const pooled = size <= MAX_POOLED_BYTES;
-  const offset = pooled ? claim(size) : 0;
-  const buffer = pooled ? pool.slab.buffer : allocate(size);
+  const offset = pooled ? arrayPool.claim(size) : 0;
+  const buffer = pooled ? arrayPool.slab.buffer : allocate(size);
   const copy = new Uint8Array(buffer, offset, size);
   copy.set(new Uint8Array(view.buffer, start, size));
   return array === Uint8Array ? copy : new array(buffer, offset, count);

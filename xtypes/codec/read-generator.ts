@@ -29,7 +29,7 @@ import {
   minSize,
   tooManyCollections,
 } from './layout.js';
-import { claim, pool } from './memory.js';
+import { arrayPool } from './memory.js';
 import { HOST_IS_LITTLE_ENDIAN, IN_HEAP_BYTES, LOOPED_ELEMENTS, readNumbers } from './number-arrays.js';
 import { integer, type Program, quote } from './program.js';
 import { readUtf16, readUtf8, trimmedUtf8Length, trimUtf16, unterminated } from './strings.js';
@@ -294,8 +294,8 @@ export abstract class ReadGenerator {
     ) {
       read = `if (${bytes} <= ${IN_HEAP_BYTES}) {\n${read}
         } else if (${count} <= ${LOOPED_ELEMENTS}) {
-          const offset = ${program.call(claim, bytes)};
-          ${target} = new ${name}(${program.constant(pool)}.slab.buffer, offset, ${count});\n${fill}
+          const offset = ${program.constant(arrayPool)}.claim(${bytes});
+          ${target} = new ${name}(${program.constant(arrayPool)}.slab.buffer, offset, ${count});\n${fill}
         } else ${target} = ${program.call(readNumbers, name, 'd', 'p', count, 'borrow')};`;
     }
     // No padding precedes the elements of an empty sequence.

@@ -4,7 +4,6 @@ import {
   type BitmaskType,
   type BitsetType,
   type EnumType,
-  type Extensibility,
   type PrimitiveKind,
 } from '../../xtypes/index.js';
 import { refuse } from '../diagnostics.js';
@@ -16,11 +15,23 @@ import { evaluateInteger } from './evaluate.js';
 import { MemberNames, Unique, type Scope } from './scope.js';
 import { namedType, resolveType } from './type-specs.js';
 
-function extensibilityOf(annotations: Annotations, name: Name, context: Context): Extensibility {
-  const stated = annotations.extensibility();
+/** What an enum and a bitmask have in common. */
+function enumeratedHead(
+  syntax: DefinitionOf<'enum' | 'bitmask'>,
+  mostBits: number,
+  context: Context,
+): Omit<EnumType, 'kind' | 'enumerators'> {
+  const { kind, name } = syntax;
+  const own = new Annotations(syntax, kind, context.scope);
+  const stated = own.extensibility();
   if (stated === 'mutable')
-    refuse(name.at, `${annotations.target} '${name.text}' can be final or appendable, but not mutable`);
-  return stated ?? (context.defaultExtensibility === 'final' ? 'final' : 'appendable');
+    refuse(name.at, `${kind} '${name.text}' can be final or appendable, but not mutable`);
+  return {
+    name: context.scope.qualify(name),
+    extensibility: stated ?? (context.defaultExtensibility === 'final' ? 'final' : 'appendable'),
+    bitBound: own.integer('bit_bound', 1, mostBits) ?? 32,
+    ...own.described(),
+  };
 }
 
 function declare(type: EnumType | BitmaskType | BitsetType, name: Name, context: Context): Scope {
@@ -32,17 +43,8 @@ function declare(type: EnumType | BitmaskType | BitsetType, name: Name, context:
 
 export function defineEnum(syntax: DefinitionOf<'enum'>, context: Context): void {
   const { scope } = context;
-  const own = new Annotations(syntax, 'enum', scope);
-  const bitBound = own.integer('bit_bound', 1, 32) ?? 32;
-  const extensibility = extensibilityOf(own, syntax.name, context);
-  const type: EnumType = {
-    kind: 'enum',
-    name: scope.qualify(syntax.name),
-    extensibility,
-    bitBound,
-    enumerators: [],
-    ...own.described(),
-  };
+  const type: EnumType = { kind: 'enum', ...enumeratedHead(syntax, 32, context), enumerators: [] };
+  const { bitBound } = type;
   const inner = declare(type, syntax.name, context);
 
   const used = new Unique<number | 'default'>();
@@ -73,17 +75,8 @@ export function defineEnum(syntax: DefinitionOf<'enum'>, context: Context): void
 
 export function defineBitmask(syntax: DefinitionOf<'bitmask'>, context: Context): void {
   const { scope } = context;
-  const own = new Annotations(syntax, 'bitmask', scope);
-  const bitBound = own.integer('bit_bound', 1, 64) ?? 32;
-  const extensibility = extensibilityOf(own, syntax.name, context);
-  const type: BitmaskType = {
-    kind: 'bitmask',
-    name: scope.qualify(syntax.name),
-    extensibility,
-    bitBound,
-    flags: [],
-    ...own.described(),
-  };
+  const type: BitmaskType = { kind: 'bitmask', ...enumeratedHead(syntax, 64, context), flags: [] };
+  const { bitBound } = type;
   const inner = declare(type, syntax.name, context);
 
   const used = new Unique<number>();
@@ -105,7 +98,7 @@ export function defineBitmask(syntax: DefinitionOf<'bitmask'>, context: Context)
 }
 
 /** IDL 4.2 §7.4.13.4.3.2: without a stated type, a field is held in the smallest that fits. */
-export function defaultHolder(bits: number): PrimitiveKind {
+function defaultHolder(bits: number): PrimitiveKind {
   if (bits === 1) return 'boolean';
   return bits <= 8 ? 'byte' : bits <= 16 ? 'uint16' : bits <= 32 ? 'uint32' : 'uint64';
 }

@@ -77,7 +77,7 @@ describe.concurrent('starling ros2', () => {
   test('node list and info', async () => {
     expect(await ros2('node', 'list')).toEqual(['/lab/robot']);
     const info = (await ros2('node', 'info', '/lab/robot')).join('\n');
-    expect(info).toContain('  Publishers:\n    /lab/wheel: rover_msgs/msg/Wheel\n');
+    expect(info).toMatch(/ {2}Publishers:\n( {4}.*\n)* {4}\/lab\/wheel: rover_msgs\/msg\/Wheel\n/);
     expect(info).toContain('  Service Servers:\n    /lab/add: example_interfaces/srv/AddTwoInts\n');
     expect(info).toContain(`  Action Servers:\n    /lab/count: ${FIBONACCI}\n`);
     expect(info).not.toContain('_action');

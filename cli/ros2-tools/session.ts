@@ -19,6 +19,8 @@ export interface SessionOptions extends DomainOptions {
 /** Discovery has no end, so it counts as done once it has run this long and been quiet for a while. */
 const SPIN_TIME = 1000;
 const QUIET = 250;
+/** Busy nodes answer late, so an empty graph is believed only after this much more. */
+const ALONE = 1500;
 /** How much longer it is given while the graph is visibly unfinished. */
 const GRACE = 5000;
 
@@ -104,7 +106,8 @@ export class Session {
     let changed = performance.now();
     const stop = graph.onChange(() => (changed = performance.now()));
     for (let now = changed; now < earliest + GRACE && !enough(); now = performance.now()) {
-      if (now >= earliest && now - changed >= QUIET && graph.complete) break;
+      const alone = this.options.spinTime === undefined && graph.nodes().length === 1;
+      if (now >= earliest + (alone ? ALONE : 0) && now - changed >= QUIET && graph.complete) break;
       await sleep(25, undefined, { signal: this.signal });
     }
     stop();

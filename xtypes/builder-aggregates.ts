@@ -47,12 +47,12 @@ const EXTENSIBILITIES: readonly unknown[] = ['final', 'appendable', 'mutable'];
 const TRY_CONSTRUCTS: readonly unknown[] = [undefined, 'discard', 'use-default', 'trim'];
 const DESCRIBED = ['doc', 'verbatim', 'unit', 'min', 'max', 'annotations'];
 const MEMBER = ['name', 'type', 'id', 'hashId', 'default', 'external', 'tryConstruct', ...DESCRIBED];
-const AGGREGATED = ['extensibility', 'nested', 'autoidHash', ...DESCRIBED];
+const AGGREGATED = ['extensibility', 'nested', 'autoidHash', 'dataRepresentation', ...DESCRIBED];
 /** A misspelt `key` or `extensibility` would silently make another type. */
 const PROPERTIES = {
   struct: { options: AGGREGATED, member: ['key', 'optional', 'mustUnderstand', ...MEMBER] },
   union: {
-    options: ['discriminatorIsKey', 'discriminatorTryConstruct', ...AGGREGATED],
+    options: ['discriminatorIsKey', 'discriminatorDefault', 'discriminatorTryConstruct', ...AGGREGATED],
     member: ['labels', 'isDefault', ...MEMBER],
   },
 };

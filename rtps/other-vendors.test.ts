@@ -250,3 +250,23 @@ test('our entity kinds follow the type, and our vendor id is unknown', async () 
   );
   expect([kinds, node.engine.data.vendorId]).toEqual([['02', '07', '03', '04'], 0]);
 });
+
+test('readers in one Cyclone process are never told to skip what another of them needs', async () => {
+  const s = await meetStranger({ vendor: '0110' });
+  const reliable = s.parameter(0x1a, s.u32(2));
+  const writer = s.node.writer();
+  const id = writer.endpoint.guid.slice(24);
+  await s.announce(READER, reliable);
+  await s.send(s.ackNack(id, 1, 0, 1));
+  writer.stream([1, 2]);
+  await s.announce('00001407', reliable);
+  await s.send(s.submessage(ACKNACK, 2, '00001407', id, s.number(1), s.u32(0), s.u32(1)));
+  writer.write(3, 12, { audience: (reader) => reader.endsWith(READER) });
+  await s.net.runFor(100);
+  expect(writer.ready.size).toBe(2);
+  const ours = s.sent.filter(({ body }) => body.subarray(4, 8).equals(hex(id)));
+  expect(ours.filter((sent) => sent.id === GAP)).toEqual([]);
+  expect(new Set(ours.filter((sent) => sent.id === HEARTBEAT).map((sent) => numberAt(sent, 8)))).toEqual(
+    new Set([1]),
+  );
+});

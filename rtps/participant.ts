@@ -20,7 +20,7 @@ import { resolveSettings } from './transport/settings.js';
 import { SharedRoutes } from './transport/shared-routes.js';
 import { udpLocator, UdpTransport } from './transport/udp-transport.js';
 import { Matches, UserReader, UserWriter, type EndpointHost } from './user-endpoints.js';
-import { STARLING_PROPERTY } from './vendors.js';
+import { processOf, STARLING_PROPERTY } from './vendors.js';
 
 /** Leaves room in a 1500-byte packet for IPv6, the submessage headers and some inline QoS. */
 const FRAGMENT_SIZE = 1280;
@@ -172,7 +172,8 @@ class Participant implements contract.RtpsParticipant, EndpointHost {
     // Others list a group by default; ours only when the reader asked for it.
     const asked = implementation === 'starling' && peer.answered && multicast.length > 0;
     const group = asked ? this.routes.toGroup(multicast[0]) : undefined;
-    return { ...kinds, implementation, group, route: peer.routeTo([...unicast, ...multicast]) };
+    const route = peer.routeTo([...unicast, ...multicast]);
+    return { ...kinds, implementation, process: processOf(peer.data), group, route };
   }
 
   introduce(writer: StatefulWriter, reader: contract.Guid): void {

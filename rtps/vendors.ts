@@ -38,13 +38,15 @@ export function vendorName(participant: Identity): string {
 }
 
 /**
- * Whether two participants are one, or are in one Cyclone DDS process. Those share their sockets and their
- * state for each of our writers, so a GAP to one makes the other skip that change too.
+ * Equal for the participants of one Cyclone DDS process, and undefined for other vendors. All its readers
+ * share their state for each of our writers, so what one is told to skip, the others skip too.
  */
+export function processOf(data: ParticipantData): string | undefined {
+  if (implementationOf(data) !== 'cyclone') return undefined;
+  return data.metatrafficUnicast.map(({ address, port }) => `${address} ${port}`).join() || data.prefix;
+}
+
+/** Whether two participants are one, or are in one Cyclone DDS process. */
 export function shareDiscovery(a: ParticipantData, b: ParticipantData): boolean {
-  if (a.prefix === b.prefix) return true;
-  if (implementationOf(a) !== 'cyclone' || implementationOf(b) !== 'cyclone') return false;
-  return a.metatrafficUnicast.some((one) =>
-    b.metatrafficUnicast.some((other) => one.address === other.address && one.port === other.port),
-  );
+  return (processOf(a) ?? a.prefix) === (processOf(b) ?? b.prefix);
 }

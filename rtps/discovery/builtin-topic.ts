@@ -6,6 +6,7 @@ import { splitTime, verbatim } from '../messages/change-record.js';
 import { guidOf, type EntityId } from '../messages/identifiers.js';
 import { MalformedError } from '../messages/parameter-reader.js';
 import type { Peer } from '../transport/peer.js';
+import { processOf } from '../vendors.js';
 
 export interface BuiltinIds {
   name: string;
@@ -120,6 +121,7 @@ export class BuiltinTopic {
       reliable: true,
       durable,
       implementation: peer.implementation,
+      process: processOf(peer.data),
       route: peer.metatraffic,
     });
     if (this.isReadBy(peer)) this.writer.addReader(remote(readerId));

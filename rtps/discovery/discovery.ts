@@ -36,7 +36,7 @@ export class Discovery implements SpdpListener {
     this.liveliness = new WriterLiveliness(context, prefix, (from, kind) =>
       listener.onLiveliness(from, kind),
     );
-    this.typeLookup = new TypeLookupEndpoints(context, prefix, this.spdp, listener);
+    this.typeLookup = new TypeLookupEndpoints(context, prefix, listener);
     this.introductions = new Introductions(context.clock, this.sedp.local.writer);
     const { writer, reader } = this.sedp.topics;
     writer.writer.onSettled = () => this.introductions.check();

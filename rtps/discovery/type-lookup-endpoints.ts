@@ -1,11 +1,8 @@
 import type { Guid, GuidPrefix, ParticipantListener, ReceivedChange } from '../contract.js';
 import type { EndpointContext } from '../endpoints/context.js';
-import { prefixOf } from '../messages/identifiers.js';
 import type { Peer } from '../transport/peer.js';
-import { shareDiscovery } from '../vendors.js';
 import { BuiltinTopic, builtins } from './builtin-topic.js';
 import { payloadOf } from './endpoint-data.js';
-import type { PeerDirectory } from './local-announcements.js';
 
 type Listener = Pick<ParticipantListener, 'onTypeLookupRequest' | 'onTypeLookupReply'>;
 
@@ -21,12 +18,7 @@ export class TypeLookupEndpoints {
     { bytes: number; sent: { number: number; size: number }[] }
   >();
 
-  constructor(
-    context: EndpointContext,
-    prefix: GuidPrefix,
-    private readonly directory: PeerDirectory,
-    listener: Listener,
-  ) {
+  constructor(context: EndpointContext, prefix: GuidPrefix, listener: Listener) {
     const forward =
       (method: keyof Listener) =>
       (change: ReceivedChange, from: Peer): void => {
@@ -48,12 +40,7 @@ export class TypeLookupEndpoints {
   }
 
   private send(topic: BuiltinTopic, to: GuidPrefix, payload: Uint8Array): void {
-    const addressee = this.directory.peer(to)?.data;
-    const audience = (reader: Guid): boolean => {
-      const peer = this.directory.peer(prefixOf(reader));
-      return peer !== undefined && addressee !== undefined && shareDiscovery(addressee, peer.data);
-    };
-    const number = topic.write(payload, { audience });
+    const number = topic.write(payload, { audience: (reader) => reader.startsWith(to) });
     const queue = this.outstanding.get(topic) ?? { bytes: 0, sent: [] };
     this.outstanding.set(topic, queue);
     const size = payload.length + 512;

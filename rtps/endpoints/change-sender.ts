@@ -1,18 +1,11 @@
-import type { Guid } from '../contract.js';
 import { ENTITY_UNKNOWN, type EntityId } from '../messages/identifiers.js';
 import type { MessageBuilder } from '../messages/message-builder.js';
-import type { StoredRecord, WriterHistory } from './writer-history.js';
+import type { Recipient, StoredRecord, WriterHistory } from './writer-history.js';
 
 /** All changes up to `sent` have gone out, and this many fragments of the next. */
 export interface Cursor {
   sent: number;
   fragments: number;
-}
-
-export interface Recipient {
-  readonly guid: Guid;
-  readonly entityId: EntityId;
-  readonly joinedAt: number;
 }
 
 /** Turns a stretch of a history into DATA, DATA_FRAG and GAP. */
@@ -42,7 +35,7 @@ export class ChangeSender {
     while (cursor.sent < until && spent < budget) {
       let number = until + 1;
       for (; row < history.tail && history.numberAt(row) <= until; row++) {
-        if (!history.isFor(row, reader.guid, reader.joinedAt)) continue;
+        if (!history.isFor(row, reader)) continue;
         number = history.numberAt(row);
         break;
       }

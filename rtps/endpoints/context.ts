@@ -26,6 +26,8 @@ export interface RemoteEndpoint {
   reliable: boolean;
   durable: boolean;
   implementation: Implementation;
+  /** Readers with the same one cannot be told different things. */
+  process?: string;
   route: Route;
   /** Where a reader that asked for multicast gets new changes. */
   group?: Route;

@@ -1,8 +1,9 @@
 import type { Guid } from '../contract.js';
 import { entityOf, type EntityId } from '../messages/identifiers.js';
 import type { Route } from '../transport/route.js';
-import type { ChangeSender, Cursor, Recipient } from './change-sender.js';
+import type { ChangeSender, Cursor } from './change-sender.js';
 import type { RemoteEndpoint } from './context.js';
+import type { Recipient } from './writer-history.js';
 
 /** What a writer knows of one matched reader (RTPS 2.5 §8.4.7.5). */
 export abstract class ReaderProxy implements Recipient, Cursor {
@@ -16,6 +17,8 @@ export abstract class ReaderProxy implements Recipient, Cursor {
   ready = false;
   /** Whether its participant has acknowledged the writer's announcement. */
   introduced = false;
+  /** The readers whose state it shares, itself among them. */
+  siblings: readonly ReaderProxy[] = [this];
 
   constructor(
     protected readonly sender: ChangeSender,
@@ -33,6 +36,17 @@ export abstract class ReaderProxy implements Recipient, Cursor {
     return this.remote.group ?? this.remote.route;
   }
 
+  isIn(audience: (reader: Guid) => boolean): boolean {
+    return this.siblings.some(({ guid }) => audience(guid));
+  }
+
+  /** The lowest change on offer. A durable reader that forgot us may have the history again. */
+  protected get first(): number {
+    let first = Infinity;
+    for (const { getsHistory, done } of this.siblings) first = Math.min(first, getsHistory ? 1 : done + 1);
+    return Math.max(this.sender.history.first, first);
+  }
+
   /** The writer need not keep anything up to this for the reader. */
   abstract get done(): number;
   /** The bytes that may be sent now. */
@@ -42,6 +56,19 @@ export abstract class ReaderProxy implements Recipient, Cursor {
   abstract isSilent(now: number): boolean;
   /** Sends what control messages are due, and returns when to be called again. */
   abstract maintain(now: number): number;
+
+  assertLiveliness(count: number): void {
+    const { first, entityId: readerId } = this;
+    const range = { first, last: Math.max(first - 1, this.ready ? this.sent : this.joinedAt) };
+    this.remote.route.heartbeat({
+      readerId,
+      writerId: this.sender.writerId,
+      ...range,
+      count,
+      final: true,
+      liveliness: true,
+    });
+  }
 }
 
 /** How long changes wait for the reader's participant to learn of the writer. */

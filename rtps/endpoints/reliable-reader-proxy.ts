@@ -60,11 +60,6 @@ export class ReliableReaderProxy extends ReaderProxy {
     return this.dormant ? this.sender.history.last : this.acked;
   }
 
-  /** The lowest change on offer. A durable reader that forgot us may have the history again. */
-  private get first(): number {
-    return Math.max(this.sender.history.first, this.getsHistory ? 1 : this.acked + 1);
-  }
-
   private get sentPosition(): number {
     return this.sender.history.positionOf(this.sent + 1) + this.fragments * this.sender.fragmentSize;
   }
@@ -183,7 +178,7 @@ export class ReliableReaderProxy extends ReaderProxy {
       this.heartbeatWanted ||
       (unasked > 0 && (idle || unasked >= this.window.size / 4 || this.free <= 0))
     ) {
-      this.heartbeat(!waiting, false, now);
+      this.heartbeat(!waiting, now);
       this.retryAt = Infinity;
     }
     if (!waiting) this.retryAt = Infinity;
@@ -205,13 +200,21 @@ export class ReliableReaderProxy extends ReaderProxy {
     }
   }
 
-  heartbeat(final: boolean, liveliness: boolean, now: number): void {
+  heartbeat(final: boolean, now: number): void {
     const { first } = this;
     const last = Math.max(this.announced, first - 1, this.sent + (this.fragments > 0 ? 1 : 0));
     const count = this.owner.nextCount();
     const { writerId } = this.sender;
-    this.remote.route.heartbeat({ readerId: this.entityId, writerId, first, last, count, final, liveliness });
-    if (final && liveliness) return;
+    this.remote.route.heartbeat({
+      readerId: this.entityId,
+      writerId,
+      first,
+      last,
+      count,
+      final,
+      liveliness: false,
+    });
+
     if (last > this.announced && this.fragments === 0) this.window.onAnnounced(last, now);
     this.announced = last;
     if (!final) this.askedAt = Math.min(this.askedAt, now);

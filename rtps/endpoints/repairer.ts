@@ -1,8 +1,9 @@
 import type { MessageBuilder } from '../messages/message-builder.js';
 import { SET_SPAN, type NumberSet } from '../messages/submessages.js';
-import type { ChangeSender, Cursor, Recipient } from './change-sender.js';
+import type { ChangeSender, Cursor } from './change-sender.js';
 import { NumberRanges } from './number-ranges.js';
 import type { SendWindow } from './send-window.js';
+import type { Recipient } from './writer-history.js';
 
 /**
  * Answers one reader's requests, in rounds. Within a round nothing is sent twice, so requests that
@@ -88,7 +89,7 @@ export class Repairer {
     const { history } = sender;
     if (number > reader.sent + 1) return false;
     const row = number < first ? -1 : history.rowOf(number);
-    if (row < 0 || !history.isFor(row, reader.guid, reader.joinedAt)) {
+    if (row < 0 || !history.isFor(row, reader)) {
       return this.repairChanges(to, { base: number, span: 1, runs: [number, number + 1] }, first, now);
     }
     this.startRoundIfDue(now);

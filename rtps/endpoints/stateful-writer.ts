@@ -125,6 +125,7 @@ export class StatefulWriter implements Task, RequestHandler, ProxyOwner {
         : new BestEffortReaderProxy(sender, remote, getsHistory, now);
     this.readers.set(remote.guid, reader);
     this.unready.add(reader);
+    this.findSiblings(remote.process);
     this.acknowledged = Math.min(this.acknowledged, reader.done);
     this.wake();
   }
@@ -135,7 +136,14 @@ export class StatefulWriter implements Task, RequestHandler, ProxyOwner {
     this.readers.delete(guid);
     this.unready.delete(reader);
     this.groups = undefined;
+    this.findSiblings(reader.remote.process);
     this.wake();
+  }
+
+  private findSiblings(process: string | undefined): void {
+    if (process === undefined) return;
+    const siblings = [...this.readers.values()].filter(({ remote }) => remote.process === process);
+    for (const reader of siblings) reader.siblings = siblings;
   }
 
   awaitsIntroduction(guid: Guid): boolean {
@@ -177,26 +185,11 @@ export class StatefulWriter implements Task, RequestHandler, ProxyOwner {
   /** Makes a reliable reader answer, which shows that its participant is alive. */
   probe(guid: Guid): void {
     const reader = this.readers.get(guid);
-    if (reader instanceof ReliableReaderProxy) reader.heartbeat(false, false, this.context.clock.now());
+    if (reader instanceof ReliableReaderProxy) reader.heartbeat(false, this.context.clock.now());
   }
 
   assertLiveliness(): void {
-    const now = this.context.clock.now();
-    const { writerId } = this.sender;
-    for (const reader of this.readers.values()) {
-      if (reader instanceof ReliableReaderProxy) {
-        reader.heartbeat(true, true, now);
-      } else {
-        const range = { first: reader.sent + 1, last: reader.sent, count: this.nextCount() };
-        reader.remote.route.heartbeat({
-          readerId: reader.entityId,
-          writerId,
-          ...range,
-          final: true,
-          liveliness: true,
-        });
-      }
-    }
+    for (const reader of this.readers.values()) reader.assertLiveliness(this.nextCount());
   }
 
   transmit(now: number): void {

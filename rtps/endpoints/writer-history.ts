@@ -24,6 +24,12 @@ const LARGEST_SHARED_SLAB = 256 << 10;
 /** Fast DDS 2 mistakes a serialized key of up to 16 bytes for the key hash. Zeros after a key harm nobody. */
 const SHORTEST_KEY_PAYLOAD = 20;
 
+export interface Recipient {
+  readonly entityId: EntityId;
+  readonly joinedAt: number;
+  isIn(audience: (reader: Guid) => boolean): boolean;
+}
+
 export interface StoredRecord {
   slab: Slab;
   start: number;
@@ -173,11 +179,13 @@ export class WriterHistory {
     return row < this.tail ? this.rows[row * COLUMNS + POSITION] : this.position;
   }
 
-  /** Whether the row holds a change for a reader that was matched when `joinedAt` was the last. */
-  isFor(row: number, reader: Guid, joinedAt: number): boolean {
+  /** Whether the row holds a change for this reader. A superseded one is no part of the history. */
+  isFor(row: number, reader: Recipient): boolean {
     const number = this.numberAt(row);
-    if (!this.slabs[row] || (number <= joinedAt && this.rows[row * COLUMNS + SUPERSEDED] === 1)) return false;
-    return this.audiences.size === 0 || (this.audiences.get(number)?.(reader) ?? true);
+    if (!this.slabs[row] || (number <= reader.joinedAt && this.rows[row * COLUMNS + SUPERSEDED] === 1))
+      return false;
+    const audience = this.audiences.size === 0 ? undefined : this.audiences.get(number);
+    return audience === undefined || reader.isIn(audience);
   }
 
   /** For a row that holds a change. */

@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { DeviceNodes } from '../../ros2/index.js';
 import {
   defaultAgentLimits,
   DISCOVERY_PORT,
@@ -6,6 +7,7 @@ import {
   XrceAgent,
   XrceError,
   type AgentLimits,
+  type AgentObserver,
   type AgentOptions,
   type LogLevel,
 } from '../../xrce-agent/index.js';
@@ -60,6 +62,17 @@ function log(level: LogLevel, text: string): void {
   printNote(`${new Date().toISOString()} ${level.padEnd(7)} ${text}`);
 }
 
+/** Makes micro-ROS devices appear as nodes in the ROS 2 graph. */
+function rosGraph(): AgentObserver {
+  const nodes = new DeviceNodes();
+  return {
+    onParticipantCreated: (participant) => nodes.addNode(participant, participant.dds, participant.name),
+    onParticipantDeleted: (participant) => nodes.removeNode(participant),
+    onEndpointCreated: (participant, guid) => nodes.addEndpoint(participant, guid),
+    onEndpointDeleted: (participant, guid) => nodes.removeEndpoint(participant, guid),
+  };
+}
+
 async function agentOptions(names: string[], options: Options): Promise<AgentOptions> {
   const { refs, discovery, verbose } = options;
   return {
@@ -73,6 +86,7 @@ async function agentOptions(names: string[], options: Options): Promise<AgentOpt
     clientTimeout: options.clientTimeout || undefined,
     maxSampleSize: options.maxSampleSize,
     limits: options.limit,
+    observer: rosGraph(),
     log: verbose === 0 ? () => undefined : log,
     logLevel: levels[verbose],
   };

@@ -95,6 +95,8 @@ const differences: Record<string, (theirs: string[]) => string[]> = {
     ];
     return [...lines.slice(0, paced + 1), ...rest, lines.at(-1)!];
   },
+  // Theirs probes on a tick of its own, up to 200 ms late, so the recorded answer comes after two of ours.
+  'hard-liveliness': (lines) => insertBefore(lines, 2, lines[2]),
   // Theirs passes on the padding that RTPS added.
   'rtps-mapping': (lines) => lines.map((line) => line.replace(/(0102030405)000000$/, '$1')),
 };

@@ -12,6 +12,7 @@ import type { Budget } from '../streams/budget.js';
 import { Status } from '../wire/constants.js';
 import { XrceError } from '../wire/errors.js';
 import { DeviceParticipant } from './device-participant.js';
+import { DomainLogger } from './domain-logger.js';
 import type { AgentObserver } from './observer.js';
 import { TopicCatalogue, type TypeSource } from './topic-catalogue.js';
 
@@ -30,6 +31,7 @@ export interface DomainSettings {
 
 export interface Domain {
   dds: DomainParticipant;
+  logger: DomainLogger;
   catalogue: TopicCatalogue;
   /** Whose each of our endpoints is. */
   owners: Map<Guid, Owner>;
@@ -104,13 +106,12 @@ export class DomainPool implements Middleware {
   }
 
   private async join(options: ParticipantOptions): Promise<Domain> {
-    const { network, log, types } = this.settings;
-    const logger = {
-      warn: (message: string) => log.write('warning', `domain ${options.domainId}: ${message}`),
-    };
+    const { network, log, types, clock } = this.settings;
+    const logger = new DomainLogger(log, clock, options.domainId ?? 0);
     const dds = await DomainParticipant.create({ name: 'starling agent', logger, ...network, ...options });
+    logger.dds = dds;
     log.write('debug', `joined domain ${dds.domainId} as ${dds.guid}`);
-    return { dds, catalogue: new TopicCatalogue(dds, types, log), owners: new Map() };
+    return { dds, logger, catalogue: new TopicCatalogue(dds, types, log), owners: new Map() };
   }
 
   private release(membership: Membership): void {
@@ -123,7 +124,7 @@ export class DomainPool implements Middleware {
     this.memberships.delete(membership.key);
     const left = membership.joined
       .then(
-        ({ dds }) => dds.close(),
+        ({ dds, logger }) => dds.close().finally(() => logger.close()),
         () => undefined,
       )
       .finally(() => this.leaving.delete(left));

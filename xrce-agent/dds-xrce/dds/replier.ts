@@ -4,7 +4,7 @@ import type { ServiceDefinition } from '../definitions/definition.js';
 import type { Endpoint, SampleSource } from '../sessions/middleware.js';
 import { IDENTITY_SIZE } from '../wire/message.js';
 import type { EndpointHost } from './endpoint-host.js';
-import { CYCLONE_HEADER_SIZE, MATCH_TIMEOUT, OpenCalls, ServicePort } from './service-port.js';
+import { CYCLONE_HEADER_SIZE, MATCH_TIMEOUT, OpenCalls, pairIdOf, ServicePort } from './service-port.js';
 
 const GUID_PREFIX_DIGITS = 24;
 
@@ -26,12 +26,6 @@ function decodeIdentity(bytes: Uint8Array, littleEndian: boolean): SampleIdentit
 
 function keyOf({ writerGuid, sequenceNumber }: SampleIdentity): string {
   return `${writerGuid} ${sequenceNumber}`;
-}
-
-function clientIdOf(endpoint: EndpointData | undefined): string | undefined {
-  return (
-    endpoint && /(?:^|;)clientid=([^;]+);/.exec(Buffer.from(endpoint.qos.userData).toString('latin1'))?.[1]
-  );
 }
 
 /** A client's end of a service that it offers. It gets each request behind an identity, and echoes that. */
@@ -81,8 +75,7 @@ export class Replier implements Endpoint {
     const known = this.host.dds.discovery.endpoint(caller);
     const isCaller = (reader: EndpointData): boolean =>
       known?.side === 'writer'
-        ? caller.startsWith(reader.guid.slice(0, GUID_PREFIX_DIGITS)) &&
-          clientIdOf(reader) === clientIdOf(known)
+        ? caller.startsWith(reader.guid.slice(0, GUID_PREFIX_DIGITS)) && pairIdOf(reader) === pairIdOf(known)
         : reader.guid === caller;
     return writer.waitForReader(isCaller, { timeout: MATCH_TIMEOUT });
   }

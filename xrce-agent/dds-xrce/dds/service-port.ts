@@ -17,7 +17,13 @@ const MAX_OPEN_CALLS = 1024;
 
 /** Other peers pair requests and replies by related sample identity, as Fast DDS and eProsima's agent do. */
 export function speaksCyclone(peer: EndpointData | undefined): boolean {
-  return peer?.participant.vendorId === CYCLONE_DDS && /^r[qr]\//.test(peer.topicName);
+  if (peer?.participant.vendorId !== CYCLONE_DDS) return false;
+  return /^r[qr]\//.test(peer.topicName) || pairIdOf(peer) !== undefined;
+}
+
+/** The id that rmw_cyclonedds gives the reader and the writer of one client or service. */
+export function pairIdOf({ qos }: EndpointData): string | undefined {
+  return /(?:^|;)(?:client|service)id=([^;]+);/.exec(Buffer.from(qos.userData).toString('latin1'))?.[1];
 }
 
 /** Calls that await their reply. The oldest are forgotten, as a reply may never come. */

@@ -159,3 +159,13 @@ test('a sample that outlives its lifespan in the agent is not delivered', async 
   await rig.run();
   expect(board.samples).toEqual([int32(2)]);
 });
+
+test('a near miss that the agent cannot mend is logged', async () => {
+  const { rig, peer, topic, device } = await setUp('final', 'nowhere');
+  peer.createReader(topic, { dataRepresentation: 'xcdr2' });
+  await rig.settle(device.createWriter(probes));
+  await rig.run(3000);
+  expect(rig.logged(/^warning/).at(-1)).toContain(
+    'offers dataRepresentation xcdr1 and the reader requests xcdr2',
+  );
+});

@@ -204,6 +204,7 @@ test('the observer sees each participant and endpoint come and go, and cannot br
     'board deleted, DDS closed: false',
   ]);
   expect(rig.logged('the observer failed')).toHaveLength(1);
+  await rig.run(0);
   expect([rig.host.sockets.size, rig.host.pendingEvents]).toEqual([0, 0]);
 });
 

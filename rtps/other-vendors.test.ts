@@ -240,6 +240,18 @@ describe.each([true, false])('with littleEndian %s', (littleEndian) => {
   });
 });
 
+test.each([
+  ['OpenDDS 3.13 in nanoseconds', '0103', 250_000_000],
+  ['others in 2^-32 s', '01aa', 2 ** 30],
+])('a fraction of a second is announced to %s', async (_, vendor, fraction) => {
+  const s = await meetStranger({ vendor });
+  s.node.writer('t', { deadline: 1250 });
+  await s.send(s.submessage(0x06, 2, '000003c7', '000003c2', s.number(1), s.u32(0), s.u32(1)));
+  await s.net.runFor(1);
+  const deadline = s.parameter(0x23, s.u32(1), s.u32(fraction));
+  expect(s.take(DATA, '000003c2').map(({ body }) => body.includes(deadline))).toEqual([true]);
+});
+
 test('our entity kinds follow the type, and our vendor id is unknown', async () => {
   const { node } = await meetStranger();
   const options = { reliable: true, durable: false, keepLast: false, listener: undefined as never };

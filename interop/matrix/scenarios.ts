@@ -59,7 +59,17 @@ const twoColors = ['BLUE', 'RED'];
 const deadlinePolicyId = 4;
 
 export const scenarios: Scenario[] = [
-  { name: 'reliable', play: delivery(shapes(1, 250, twoColors)) },
+  {
+    name: 'reliable',
+    async play(stage) {
+      // The writer starts at its own match, when the reader may not have heard of it yet.
+      const [writer, reader] = await Promise.all([stage.writer(), stage.reader()]);
+      await writer.waitForLine('matched 1');
+      write(writer, shapes(1, 250, twoColors));
+      await expectSamples(reader, shapes(1, 250, twoColors));
+      await flush(writer);
+    },
+  },
   { name: 'best-effort', play: delivery(shapes(1, 10, twoColors), { reliability: 'best-effort' }) },
   {
     name: 'late joiner',

@@ -8,10 +8,10 @@ import { implementationOf } from '../vendors.js';
 import { countsNanoseconds } from './participant-data.js';
 import { readPolicies, writePolicies } from './policy-parameters.js';
 
-export function encodeEndpoint(data: EndpointData): Buffer {
+export function encodeEndpoint(data: EndpointData, inNanoseconds = false): Buffer {
   const { participant, groupGuid, typeInformation, contentFilter: filter, qos } = data;
   const { major, minor } = participant.protocolVersion;
-  const list = new ParameterWriter()
+  const list = new ParameterWriter(inNanoseconds)
     .add(PID.protocolVersion, (value) => value.raw(Uint8Array.of(major, minor)))
     .add(PID.vendorId, (value) => value.int16(0))
     .add(PID.endpointGuid, (value) => value.guid(data.guid))

@@ -12,6 +12,7 @@ import { PID } from '../messages/parameter-ids.js';
 import type { Peer } from '../transport/peer.js';
 import type { BuiltinTopic } from './builtin-topic.js';
 import { encodeEndpoint, encodeKey } from './endpoint-data.js';
+import { countsNanoseconds } from './participant-data.js';
 
 export type TypeInformationChoice = (endpoint: EndpointData, peer: ParticipantData) => Uint8Array | undefined;
 
@@ -20,10 +21,13 @@ export interface PeerDirectory {
   peers(): Peer[];
 }
 
+/** A form of the type information, or the form for an OpenDDS that predates it and misreads fractions. */
+type Variant = Uint8Array | undefined | 'nanoseconds';
+
 interface Announcement {
   data: EndpointData;
-  /** The change that carries each form of the type information. */
-  variants: Map<Uint8Array | undefined, number>;
+  /** The change that carries each variant. */
+  variants: Map<Variant, number>;
 }
 
 /** An endpoint that is withdrawn from some peers, to be announced to them again. */
@@ -38,6 +42,12 @@ const ABSENCE = 100;
 const WITHDRAWAL_KEPT_FOR = 120_000;
 const WITHDRAWALS_KEPT = 256;
 const MAX_WITHDRAWALS = 65_536;
+
+/** Whether a duration that the other side acts on has a fraction of a second. */
+function hasFractions({ qos }: EndpointData): boolean {
+  const durations = [qos.deadline, qos.latencyBudget, qos.lifespan, qos.liveliness.leaseDuration];
+  return durations.some((duration) => duration % 1000 > 0);
+}
 
 /** The sending half of SEDP, for our writers or for our readers. */
 export class LocalAnnouncements {
@@ -61,7 +71,8 @@ export class LocalAnnouncements {
     for (const peer of this.directory.peers()) this.provide(announcement, peer);
   }
 
-  private variantFor({ data }: Announcement, peer: Peer): Uint8Array | undefined {
+  private variantFor({ data }: Announcement, peer: Peer): Variant {
+    if (countsNanoseconds(peer.data) && hasFractions(data)) return 'nanoseconds';
     return this.choose && data.typeInformation ? this.choose(data, peer.data) : data.typeInformation;
   }
 
@@ -70,20 +81,22 @@ export class LocalAnnouncements {
     if (!announcement.variants.has(variant)) this.addVariant(announcement, variant);
   }
 
-  private addVariant(announcement: Announcement, typeInformation: Uint8Array | undefined): void {
+  private addVariant(announcement: Announcement, variant: Variant): void {
     const { data } = announcement;
     const audience = this.audienceOf(
-      (peer) => !this.isAbsentFor(data.guid, peer) && this.variantFor(announcement, peer) === typeInformation,
+      (peer) => !this.isAbsentFor(data.guid, peer) && this.variantFor(announcement, peer) === variant,
     );
-    const number = this.topic.write(encodeEndpoint({ ...data, typeInformation }), {
+    const inNanoseconds = variant === 'nanoseconds';
+    const typeInformation = inNanoseconds ? undefined : variant;
+    const number = this.topic.write(encodeEndpoint({ ...data, typeInformation }, inNanoseconds), {
       keyHash: Buffer.from(data.guid, 'hex'),
-      audience: this.choose && data.typeInformation ? audience : undefined,
+      audience: (this.choose && data.typeInformation) || hasFractions(data) ? audience : undefined,
     });
-    announcement.variants.set(typeInformation, number);
+    announcement.variants.set(variant, number);
   }
 
   onPeer(peer: Peer): void {
-    if (this.choose) for (const announcement of this.announcements.values()) this.provide(announcement, peer);
+    for (const announcement of this.announcements.values()) this.provide(announcement, peer);
   }
 
   /** Whether the peer has the endpoint's announcement, or will never read one. */

@@ -8,7 +8,8 @@ export class ParameterWriter {
   private bytes = Buffer.alloc(512);
   private at = 0;
 
-  constructor() {
+  /** `inNanoseconds` is for peers that read a duration's fraction that way. */
+  constructor(private readonly inNanoseconds = false) {
     this.raw(Uint8Array.of(0, 3, 0, 0));
   }
 
@@ -96,7 +97,7 @@ export class ParameterWriter {
     const seconds = Math.floor(milliseconds / 1000);
     if (seconds >= 0x7fffffff) return this.int32(0x7fffffff).int32(0xffffffff);
     const nanoseconds = Math.min(999_999_999, Math.round((milliseconds - seconds * 1000) * 1e6));
-    return this.int32(seconds).int32(toFraction(nanoseconds));
+    return this.int32(seconds).int32(this.inNanoseconds ? nanoseconds : toFraction(nanoseconds));
   }
 
   guid(guid: Guid): this {

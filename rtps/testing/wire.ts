@@ -119,6 +119,7 @@ export async function meetStranger({
       1,
       4,
       wire.list(
+        parameter(0x15, '0203'),
         parameter(0x50, PREFIX, '000001c1'),
         parameter(0x58, u32(0x3f)),
         parameter(0x02, u32(0x7fffffff), u32(0xffffffff)),

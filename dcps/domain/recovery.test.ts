@@ -76,14 +76,18 @@ describe('after trouble', () => {
     world.net.faults = { loss: 0.1, duplication: 0, delay: 1, jitter: 5 };
     const [server, clients] = [await world.join(), await world.join()];
     const replies = server.createWriter(server.topic, { history: 'keep-all' });
-    for (const value of upTo(1000)) {
+    const call = async (value: number) => {
       const client = clients.createReader(clients.topic, ALL);
-      void replies
-        .waitForReader(client.guid)
-        .then(() => replies.write({ id: 1, value }, { audience: (guid) => guid === client.guid }));
-      await world.settle(client.waitForData());
-      expect(values(client.take())).toEqual([value]);
+      await replies.waitForReader(client.guid);
+      await replies.write({ id: 1, value }, { audience: (guid) => guid === client.guid });
+      await client.waitForData();
+      const answers = values(client.take());
       await client.close();
+      return answers;
+    };
+    for (let done = 0; done < 1000; done += 20) {
+      const requests = upTo(20).map((n) => done + n);
+      expect(await world.settle(Promise.all(requests.map(call)))).toEqual(requests.map((value) => [value]));
     }
   });
 });

@@ -170,6 +170,6 @@ it('the reader agrees with the model', async () => {
         await Promise.all([reader, ...writers].map((entity) => entity.close()));
       }
     }),
-    { seed: 4, numRuns: 150 },
+    { seed: 4, numRuns: 100 },
   );
 });

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { DeviceNodes } from '../../ros2/index.js';
+import { DeviceNodes } from '../../ros2/graph/index.js';
 import {
   defaultAgentLimits,
   DISCOVERY_PORT,

@@ -20,7 +20,7 @@ beforeAll(async () => {
 afterEach(async () => {
   await Promise.all(nodes.splice(0).map((node) => node.close()));
   await host.close();
-  domainId = 120 + ((domainId + 1) % 20);
+  domainId = 120 + ((domainId - 119) % 19);
 });
 
 async function ours(name: string, options: NodeOptions = {}): Promise<Node> {

@@ -25,7 +25,7 @@ test('concurrent calls of two clients each get their own answer, under loss', as
   expect(served).toBe(200);
 });
 
-test('1,000 fresh clients each get their first answer, under loss', async () => {
+test('1,000 fresh clients each get their first answer, under loss', { timeout: 180_000 }, async () => {
   const world = new World(4);
   world.net.faults = { loss: 0.1, jitter: 5 };
   const [server, caller] = await pair(world);

@@ -1,4 +1,4 @@
-import { implementationOf, shareDiscovery, type EndpointData, type Guid } from '../../rtps/index.js';
+import { implementationOf, type EndpointData, type Guid } from '../../rtps/index.js';
 import type { DynamicType } from '../../xtypes/index.js';
 import { messageOf, show } from '../core/errors.js';
 import type { Reporter } from '../core/reporter.js';
@@ -42,20 +42,6 @@ export class MatchedReaders {
     for (const [guid, filter] of this.filters) if (!passes(filter, value)) (excluded ??= []).push(guid);
     if (!excluded) return audience;
     return (reader) => !excluded.includes(reader) && (audience?.(reader) ?? true);
-  }
-
-  /** Cyclone's readers in one process share their place in a writer's stream, so a GAP for one is for all. */
-  widen(audience: Audience): Audience {
-    return (guid) => {
-      if (audience(guid)) return true;
-      const peer = this.all.get(guid)?.participant;
-      if (!peer || implementationOf(peer) !== 'cyclone') return false;
-      return [...this.all.values()].some(
-        (other) =>
-          (other.participant.guid === peer.guid || shareDiscovery(other.participant, peer)) &&
-          audience(other.guid),
-      );
-    };
   }
 
   /** The end of a coherent set has no payload, which other implementations may take for a fault. */

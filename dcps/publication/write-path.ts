@@ -246,7 +246,7 @@ export class WritePath {
       payload: value,
       time: timestamp === undefined ? this.now() : { ...toTime(timestamp) },
       inlineQos: identityParameters(relatedSampleIdentity, originalWriter),
-      audience: audience === undefined ? undefined : this.setup.readers.widen(this.guard(audience)),
+      audience: audience === undefined ? undefined : this.guard(audience),
       placement: undefined,
       receipt,
     };

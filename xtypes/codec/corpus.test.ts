@@ -34,11 +34,12 @@ describe.skipIf(files.length === 0)("eProsima's IDL corpus (needs STARLING_IDL_C
   test('generated values of every type survive each encoding, JSON and key-only payloads', async () => {
     const failures = [];
     let count = 0;
+    // Most files include these, and one run of them is enough.
+    const helpers = await loadIdl(join(corpus, 'helpers/basic_inner_types.idl'));
     for (const file of files) {
       const library = await loadIdl(join(corpus, file));
-      const helpers =
-        file === 'structures.idl' ? [] : (await loadIdl(join(corpus, 'helpers/basic_inner_types.idl'))).names;
-      for (const name of library.names.filter((name) => !helpers.includes(name))) {
+      const skipped = file === 'structures.idl' ? [] : helpers.names;
+      for (const name of library.names.filter((name) => !skipped.includes(name))) {
         const type = library.get(name);
         count++;
         try {

@@ -20,9 +20,11 @@ function sendGoal(
     const request = messageFrom(values, type.goal, node);
     const format = (part: DynamicType, value: unknown): string => formatMessage(part, value, options);
     const block = (title: string, text: string): string => `${title}:\n${text.replace(/^/gm, '  ')}\n`;
-    const onFeedback = (feedback: unknown): Promise<void> | undefined => {
+    const onFeedback = (feedback: unknown): void => {
+      // Feedback is a status report, so what a stalled pipe cannot take is dropped.
+      if (process.stdout.writableNeedDrain) return;
       const text = format(type.feedback.type, feedback);
-      return printLine(options.json ? `{"feedback":${text}}` : block('Feedback', text), session.signal);
+      void printLine(options.json ? `{"feedback":${text}}` : block('Feedback', text), session.signal);
     };
     const goal = await node
       .createActionClient(type, session.name(name))

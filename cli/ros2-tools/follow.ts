@@ -9,6 +9,8 @@ import { typed, type Session } from './session.js';
 const DEPTH = 1000;
 /** A subscription that is being replaced stays this long, for what is already on its way. */
 const OVERLAP = 1000;
+/** Publishers get this long to show themselves, so that they rarely see a subscription that does not suit them. */
+const FIRST_LOOK = 300;
 const FETCH_TIMEOUT = 5000;
 
 /** A type that we lack, or have in another version, is fetched from the node that uses it. */
@@ -93,6 +95,10 @@ export async function follow(
 
   if (!options.qosProfile && !options.qosReliability && !options.qosDurability)
     session.expected.add('incompatible-qos');
+  const lookUntil = performance.now() + FIRST_LOOK;
+  await session.discover(
+    () => session.endpoints(topic, 'publisher').length > 0 || performance.now() > lookUntil,
+  );
   const stop = node.graph.onChange(adapt);
   adapt();
   try {

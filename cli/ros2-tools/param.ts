@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { Scalar } from 'yaml';
 import {
   parameterTypeOf,
   parameterTypes,
@@ -28,16 +29,19 @@ const plain = (value: ParameterValue): unknown => (value instanceof Uint8Array ?
 
 function yamlValue(value: unknown): unknown {
   if (value instanceof Uint8Array) return [...value];
+  // ROS 2 would read a bare `yes` back as a boolean.
+  if (typeof value === 'string') return Object.assign(new Scalar(value), { type: Scalar.QUOTE_SINGLE });
   return Array.isArray(value) ? value.map(yamlValue) : typeof value === 'number' ? yamlFloat(value) : value;
 }
 
 function valueText(value: ParameterValue): string {
   if (typeof value === 'boolean') return value ? 'True' : 'False';
   if (typeof value !== 'object') return typeof value === 'string' ? value : toYaml(yamlValue(value));
-  return `[${(yamlValue(value) as unknown[]).map((each) => (typeof each === 'string' ? JSON.stringify(each) : toYaml(each))).join(', ')}]`;
+  return `[${(yamlValue(value) as unknown[]).map(toYaml).join(', ')}]`;
 }
 
 function label(value: ParameterValue): string {
+  if (Array.isArray(value) && value.length === 0) return 'Array values are:';
   const type = (parameterTypeOf(value) ?? '').replace('bool', 'boolean');
   return (
     type[0].toUpperCase() +

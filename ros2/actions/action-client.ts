@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { AlreadyClosedError, type WaitOptions } from '../../dcps/index.js';
-import { RosError, suggestion } from '../errors.js';
+import { messageOf, RosError, suggestion } from '../errors.js';
 import type { Host } from '../host.js';
 import type { ActionSupport } from '../interfaces/derived-types.js';
 import type { Message, MessageInit, RequestOf, ResponseOf } from '../interfaces/typing.js';
@@ -46,6 +46,11 @@ export interface SendGoalOptions<Feedback> extends WaitOptions {
   onFeedback?(feedback: Feedback): void;
 }
 
+interface GoalState<Feedback> {
+  status: GoalStatus;
+  onFeedback?(feedback: Feedback): unknown;
+}
+
 type CancelGoal = 'action_msgs/srv/CancelGoal';
 
 /** Sends goals to an action server. */
@@ -55,7 +60,7 @@ export class ActionClient<Goal, Result, Feedback> {
   readonly #host: Host;
   readonly #type: ActionSupport;
   readonly #waits: Waits;
-  readonly #goals = new Map<string, { status: GoalStatus; onFeedback?(feedback: Feedback): void }>();
+  readonly #goals = new Map<string, GoalState<Feedback>>();
   readonly #feedback: Subscription<unknown>;
   readonly #status: Subscription<Message<'action_msgs/msg/GoalStatusArray'>>;
   readonly #sendGoal: Client<unknown, { accepted: boolean; stamp: Time }>;
@@ -69,9 +74,9 @@ export class ActionClient<Goal, Result, Feedback> {
     this.#host = host;
     this.#type = type;
     this.#waits = new Waits(host.clock);
-    const onFeedback = (message: unknown): unknown => {
+    const onFeedback = (message: unknown): void => {
       const { goal_id, feedback } = message as { goal_id: Uuid; feedback: Feedback };
-      return this.#goals.get(idOf(goal_id))?.onFeedback?.(feedback);
+      void this.#giveFeedback(this.#goals.get(idOf(goal_id)), feedback);
     };
     const onStatus = ({ status_list }: Message<'action_msgs/msg/GoalStatusArray'>): void => {
       for (const { goal_info, status } of status_list) {
@@ -119,7 +124,10 @@ export class ActionClient<Goal, Result, Feedback> {
   ): Promise<ClientGoal<Result>> {
     const id = randomUUID().replaceAll('-', '');
     const request = { goal_id: uuidOf(id), goal: this.#type.goal.create(goal) };
-    const state = { status: 'accepted' as GoalStatus, onFeedback };
+    // Feedback can arrive with the acceptance, and waits until the caller has the goal in hand.
+    const early: Feedback[] = [];
+    const hold = (feedback: Feedback): unknown => early.push(feedback) > FEEDBACK_DEPTH && early.shift();
+    const state: GoalState<Feedback> = { status: 'accepted', onFeedback: hold };
     this.#goals.set(id, state);
     try {
       const { accepted } = await this.#waits.limit(
@@ -135,6 +143,10 @@ export class ActionClient<Goal, Result, Feedback> {
       this.#goals.delete(id);
       throw error;
     }
+    this.#host.clock.defer(() => {
+      state.onFeedback = onFeedback;
+      for (const feedback of early.splice(0)) void this.#giveFeedback(state, feedback);
+    });
     // Asked for at once, since a server keeps a result only for a while.
     const outcome = this.#getResult
       .call({ goal_id: request.goal_id })
@@ -171,6 +183,14 @@ export class ActionClient<Goal, Result, Feedback> {
       ),
     );
     await this.#host.release(this);
+  }
+
+  async #giveFeedback(goal: GoalState<Feedback> | undefined, feedback: Feedback): Promise<void> {
+    try {
+      await goal?.onFeedback?.(feedback);
+    } catch (error) {
+      this.#host.report(`The feedback callback of ${this.name} failed: ${messageOf(error)}`);
+    }
   }
 
   async #connect(signal: AbortSignal): Promise<void> {

@@ -111,3 +111,15 @@ test('a result is not awaited for ever from a server that left', async () => {
   await world.run(server.close());
   await expect(world.run(goal.result())).rejects.toThrow('left without answering');
 });
+
+test('the first feedback finds the goal in hand', async () => {
+  const { world, client } = await setUp(async (goal) => {
+    await goal.publishFeedback({});
+    return untilCanceled(goal);
+  });
+  const cancelOnFeedback = async () => {
+    const goal = await client.sendGoal({}, { onFeedback: () => void goal.cancel() });
+    return goal.result({ timeout: 10_000 });
+  };
+  expect((await world.run(cancelOnFeedback())).status).toBe('canceled');
+});

@@ -44,6 +44,7 @@ export interface ServiceOptions {
 
 /** How long a reply is held for a client whose reader has not been discovered yet. */
 const REPLY_HOLD = 10_000;
+const HANDLER_FAILED = 'the handler failed';
 
 export function maxPendingOf(what: string, options: ServiceOptions): number {
   checkOptions(what, options, ['maxPending']);
@@ -119,7 +120,7 @@ export class Service {
     try {
       const header = info.dialect === 'cyclone' ? readHeader(payload) : undefined;
       const request = decodeBody(this.#type.request, payload, info.dialect);
-      step = 'the handler failed';
+      step = HANDLER_FAILED;
       const body = encodeBody(this.#type.response, await this.#handler(request, info));
 
       step = 'its reply reader was not found';
@@ -141,9 +142,10 @@ export class Service {
         },
       );
     } catch (error) {
-      if (!(this.#closing && error instanceof AlreadyClosedError)) {
-        this.#host.report(`${this.name} did not answer ${client.guid}, because ${step}: ${messageOf(error)}`);
-      }
+      const message = `${this.name} did not answer ${client.guid}, because ${step}: ${messageOf(error)}`;
+      // A peer's fault is told once, so that it cannot flood the log.
+      if (step === HANDLER_FAILED) this.#host.report(message);
+      else if (!(error instanceof AlreadyClosedError)) this.#host.context.warn('ros-request', message);
     } finally {
       info.afterReply?.();
       if (this.#pending-- === this.#maxPending) queueMicrotask(() => this.#takeRequests());

@@ -33,3 +33,14 @@ export function jsonArgument(text: string): unknown {
     throw new UsageError(`the sample is not JSON: ${(error as Error).message}`);
   }
 }
+
+/** For a repeatable NAME=NUMBER. */
+export function namedNumbers(
+  names: string[],
+): (text: string, earlier?: Record<string, number>) => Record<string, number> {
+  return (text, earlier = {}) => {
+    const [name, value = ''] = text.split('=');
+    if (names.includes(name)) return { ...earlier, [name]: wholeNumber(1)(value) };
+    throw new InvalidArgumentError(`Expected NAME=NUMBER, with one of ${names.join(', ')}.`);
+  };
+}

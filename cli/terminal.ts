@@ -19,3 +19,8 @@ export function printNote(text: string): void {
 export function printError(error: unknown): void {
   printNote(`starling: ${error instanceof Error ? error.message : String(error)}`);
 }
+
+/** A line of a server's log. */
+export function printLog(level: string, text: string): void {
+  printNote(`${new Date().toISOString()} ${level.padEnd(7)} ${text}`);
+}

@@ -6,3 +6,5 @@ export { partitionsMatch } from './qos/partition.js';
 export { partitionMatching, writerQosServing } from './qos/adapt.js';
 export { decodePolicies, encodePolicies, nodeEnvironment } from '../rtps/index.js';
 export { RESOLVED } from './core/dispatcher.js';
+export { Queue } from './core/queue.js';
+export { Waiters } from './core/waiters.js';

@@ -1,5 +1,4 @@
-import { InvalidArgumentError, Option, type Command } from 'commander';
-import { DeviceNodes } from '../../ros2/graph/index.js';
+import { Option, type Command } from 'commander';
 import {
   defaultAgentLimits,
   DISCOVERY_PORT,
@@ -7,10 +6,10 @@ import {
   XrceAgent,
   XrceError,
   type AgentLimits,
-  type AgentObserver,
   type AgentOptions,
   type LogLevel,
 } from '../../xrce-agent/index.js';
+import { rosGraph } from '../agent/ros-graph.js';
 import {
   createTransports,
   DEFAULT_PORT,
@@ -18,10 +17,10 @@ import {
   transportNames,
   type TransportOptions,
 } from '../agent/transports.js';
-import { repeated, seconds, wholeNumber } from '../arguments.js';
+import { namedNumbers, repeated, seconds, wholeNumber } from '../arguments.js';
 import { addDomainOptions, untilAborted, withNetwork, type DomainOptions } from '../domain.js';
 import { printLine } from '../output.js';
-import { printable, printNote, UsageError } from '../terminal.js';
+import { printable, printLog, UsageError } from '../terminal.js';
 import { givenLibrary, type TypeOptions } from '../topics/options.js';
 
 interface Options extends DomainOptions, TransportOptions, TypeOptions {
@@ -41,14 +40,6 @@ function repeatedNumber(parse: (text: string) => number): (text: string, earlier
   return (text, earlier = []) => [...earlier, parse(text)];
 }
 
-function limit(text: string, earlier: Partial<AgentLimits> = {}): Partial<AgentLimits> {
-  const [name, value = ''] = text.split('=');
-  if (Object.hasOwn(defaultAgentLimits, name)) return { ...earlier, [name]: wholeNumber(1)(value) };
-  throw new InvalidArgumentError(
-    `Expected NAME=NUMBER, with one of ${Object.keys(defaultAgentLimits).join(', ')}.`,
-  );
-}
-
 function domainOverride(): number | undefined {
   const text = process.env.XRCE_DOMAIN_ID_OVERRIDE;
   try {
@@ -56,21 +47,6 @@ function domainOverride(): number | undefined {
   } catch (error) {
     throw new UsageError(`XRCE_DOMAIN_ID_OVERRIDE is "${text}". ${(error as Error).message}`);
   }
-}
-
-function log(level: LogLevel, text: string): void {
-  printNote(`${new Date().toISOString()} ${level.padEnd(7)} ${text}`);
-}
-
-/** Makes micro-ROS devices appear as nodes in the ROS 2 graph. */
-function rosGraph(): AgentObserver {
-  const nodes = new DeviceNodes();
-  return {
-    onParticipantCreated: (participant) => nodes.addNode(participant, participant.dds, participant.name),
-    onParticipantDeleted: (participant) => nodes.removeNode(participant),
-    onEndpointCreated: (participant, guid) => nodes.addEndpoint(participant, guid),
-    onEndpointDeleted: (participant, guid) => nodes.removeEndpoint(participant, guid),
-  };
 }
 
 async function agentOptions(names: string[], options: Options): Promise<AgentOptions> {
@@ -87,7 +63,7 @@ async function agentOptions(names: string[], options: Options): Promise<AgentOpt
     maxSampleSize: options.maxSampleSize,
     limits: options.limit,
     observer: rosGraph(),
-    log: verbose === 0 ? () => undefined : log,
+    log: verbose === 0 ? () => undefined : printLog,
     logLevel: levels[verbose],
   };
 }
@@ -142,7 +118,11 @@ export function configure(command: Command): void {
       seconds,
     )
     .option('--max-sample-size <bytes>', 'the most that clients can take (default: measured)', wholeNumber(1))
-    .option('--limit <name=number>', 'change a limit, such as maxClients; repeatable', limit);
+    .option(
+      '--limit <name=number>',
+      'change a limit, such as maxClients; repeatable',
+      namedNumbers(Object.keys(defaultAgentLimits)),
+    );
   addDomainOptions(command)
     .addHelpText(
       'after',

@@ -43,18 +43,18 @@ export function checkWritable(resource: Resource): void {
   );
 }
 
-/** The endpoints that show what a resource is, the best first: readers, and those with its very name. */
+/** The endpoints that show what a resource is, the best first: readers, with its very name and a real type. */
 function witnesses(view: DomainView, { path }: Resource, { topic, fallbackType }: PublishOptions): Entry[] {
   const rank = (entry: Entry): number =>
-    Number(entry.endpoint.side === 'writer') + 2 * Number(entry.path !== path);
+    Number(entry.endpoint.side === 'writer') +
+    2 * Number(entry.path !== path) +
+    4 * Number(entry.endpoint.typeName === fallbackType?.name);
   return [
     ...new Set(
       pathsOf({ path, partition: '' }).flatMap((it) => view.catalog.select({ path: it, markers: [] })),
     ),
   ]
-    .filter(
-      (entry) => (topic ?? entry.topic) === entry.topic && entry.endpoint.typeName !== fallbackType?.name,
-    )
+    .filter((entry) => (topic ?? entry.topic) === entry.topic)
     .sort((a, b) => rank(a) - rank(b));
 }
 
@@ -84,10 +84,13 @@ async function chooseType(
   options: PublishOptions,
 ): Promise<[TypeSupport, string]> {
   const { type, fallbackType } = options;
-  if (!type)
-    return found.length === 0 && fallbackType
+  if (!type) {
+    const untyped =
+      fallbackType && (found.at(0)?.endpoint.typeName ?? fallbackType.name) === fallbackType.name;
+    return untyped
       ? [fallbackType, fallbackType.name]
-      : discoverType(view, found, !!fallbackType);
+      : discoverType(view, found, fallbackType !== undefined);
+  }
   // A bare name is made whole where possible, since instances go by key.
   const namesakes = isOpaque(type) ? found.filter(({ endpoint }) => endpoint.typeName === type.name) : [];
   return namesakes.length > 0 ? discoverType(view, namesakes, true) : [type, type.name];

@@ -54,6 +54,12 @@ test('a bad reference file or domain override ends it with the cause', async () 
   expect(override.stderr).toContain('XRCE_DOMAIN_ID_OVERRIDE is "x"');
 });
 
+test('a bad network setting shows at the start, not at the first client', async () => {
+  const program = agent(['udp4', '-p', '0', '--interface', 'nowhere0']);
+  expect(await program.exited()).toBe(2);
+  expect(program.stderr).toContain('nowhere0');
+});
+
 test.skipIf(!hasSocat)(
   'one process serves several transports, logs as text, and outlasts an unplugged device',
   async () => {

@@ -57,53 +57,56 @@ test.each([
   ...Object.keys(connectors).map((transport) => [cyclone.name, transport, 0, cyclone]),
   ...['udp4', 'tcp4', 'pseudoterminal'].map((transport) => [cyclone.name, transport, 20, cyclone]),
   [fastDds.name, 'udp4', 0, fastDds],
-])('samples pass both ways with %s over %s at %i%% loss', async (_, transport, loss, implementation) => {
-  const [up, down] = ['Up', 'Down'].map((way) => `${way}_${transport}_${loss}_${implementation.name[0]}`);
-  const settings = { domain, type: 'KeyedSeq' } as const;
-  const [sub, pub] = (
-    await Promise.all([
-      startPeer(host, implementation, 'sub', up, settings),
-      startPeer(host, implementation, 'pub', down, settings),
-    ])
-  ).map(stopped);
-  const participant = await device(lossy(connectors[transport](), loss / 100));
-  const type = types.get('KeyedSeq');
-  const writer = await participant.createWriter({
-    topic: up,
-    type,
-    qos: { ...ALL, durability: 'transient-local' },
-  });
-  const received = [];
-  await participant.createReader({ topic: down, type, qos: ALL }, (sample) => received.push(sample));
-  await Promise.all([sub.waitForLine('matched 1'), pub.waitForLine('matched 1')]);
+])(
+  'samples pass both ways with %s over %s at %i percent loss',
+  async (_, transport, loss, implementation) => {
+    const [up, down] = ['Up', 'Down'].map((way) => `${way}_${transport}_${loss}_${implementation.name[0]}`);
+    const settings = { domain, type: 'KeyedSeq' } as const;
+    const [sub, pub] = (
+      await Promise.all([
+        startPeer(host, implementation, 'sub', up, settings),
+        startPeer(host, implementation, 'pub', down, settings),
+      ])
+    ).map(stopped);
+    const participant = await device(lossy(connectors[transport](), loss / 100));
+    const type = types.get('KeyedSeq');
+    const writer = await participant.createWriter({
+      topic: up,
+      type,
+      qos: { ...ALL, durability: 'transient-local' },
+    });
+    const received = [];
+    await participant.createReader({ topic: down, type, qos: ALL }, (sample) => received.push(sample));
+    await Promise.all([sub.waitForLine('matched 1'), pub.waitForLine('matched 1')]);
 
-  // Every tenth sample needs fragments, and the largest more than four.
-  const samples = Array.from({ length: 100 }, (_, seq) => ({
-    seq,
-    keyval: 1,
-    baggage: Uint8Array.from({ length: seq % 10 ? seq : 50 * seq }, (_, k) => (k + seq) % 251),
-  }));
-  // A peer reports its own side of a match, which may come before the agent's.
-  const greeting = { seq: 0, keyval: 0, baggage: [] };
-  await expect
-    .poll(
-      async () => (
-        await writer.write(greeting),
-        pub.send('write 0 0 0'),
-        received.length > 0 && sub.matching('sample').length > 0
-      ),
-      patiently,
-    )
-    .toBe(true);
-  pub.send(...samples.map(({ seq, baggage }) => `write 1 ${seq} ${baggage.length}`));
-  for (const sample of samples) await writer.write(sample);
-  expect(await sub.waitForLines('sample 1 ', 100)).toEqual(
-    samples.map(({ seq, baggage }) => `sample 1 ${seq} ${baggage.length}`),
-  );
-  const numbered = () => received.filter(({ keyval }) => keyval === 1);
-  await expect.poll(() => numbered().length, patiently).toBe(100);
-  expect(numbered()).toEqual(samples);
-});
+    // Every tenth sample needs fragments, and the largest more than four.
+    const samples = Array.from({ length: 100 }, (_, seq) => ({
+      seq,
+      keyval: 1,
+      baggage: Uint8Array.from({ length: seq % 10 ? seq : 50 * seq }, (_, k) => (k + seq) % 251),
+    }));
+    // A peer reports its own side of a match, which may come before the agent's.
+    const greeting = { seq: 0, keyval: 0, baggage: [] };
+    await expect
+      .poll(
+        async () => (
+          await writer.write(greeting),
+          pub.send('write 0 0 0'),
+          received.length > 0 && sub.matching('sample').length > 0
+        ),
+        patiently,
+      )
+      .toBe(true);
+    pub.send(...samples.map(({ seq, baggage }) => `write 1 ${seq} ${baggage.length}`));
+    for (const sample of samples) await writer.write(sample);
+    expect(await sub.waitForLines('sample 1 ', 100)).toEqual(
+      samples.map(({ seq, baggage }) => `sample 1 ${seq} ${baggage.length}`),
+    );
+    const numbered = () => received.filter(({ keyval }) => keyval === 1);
+    await expect.poll(() => numbered().length, patiently).toBe(100);
+    expect(numbered()).toEqual(samples);
+  },
+);
 
 test('a type learned from Cyclone DDS gives it the last sample of each instance', async () => {
   const durable = { reliability: 'reliable', durability: 'transient-local', history: 1 } as const;

@@ -17,10 +17,14 @@ function withAgent(
   body: (net: Host, agent: Program) => Promise<void>,
   loss = 0,
 ): Promise<void> {
-  return withNetwork({ loss }, async (net) => body(net, await startAgent(net, ...words)));
+  return withNetwork({ loss }, async (net) => {
+    const agent = await startAgent(net, ...words);
+    await body(net, agent).catch((cause) => Promise.reject(new Error(agent.describe(), { cause })));
+  });
 }
 
-describe.skipIf(!prefix).concurrent("eProsima's examples (needs STARLING_XRCE_CLIENT)", () => {
+// One at a time: the examples give the agent a second to answer.
+describe.skipIf(!prefix)("eProsima's examples (needs STARLING_XRCE_CLIENT)", () => {
   test('hello world: reliable, best-effort and in big fragments', () =>
     withAgent(['udp4'], async (net, agent) => {
       const hello = [1, 2].map((id) => `Received topic: Hello DDS world!, id: ${id}`);
@@ -110,7 +114,7 @@ describe.skipIf(!prefix).concurrent("eProsima's examples (needs STARLING_XRCE_CL
     }));
 
   test.for([0, 20])(
-    'a board with four slots is never hung, and outlives its agent, at %i%% loss',
+    'a board with four slots is never hung, and outlives its agent, at %i percent loss',
     async (loss) => {
       const flags = [`-I${prefix}/include`, `-L${prefix}/lib`, '-lmicroxrcedds_client', '-lmicrocdr'];
       const firmware = await buildCached(

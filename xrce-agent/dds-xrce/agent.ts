@@ -62,6 +62,7 @@ export class XrceAgent {
   static async start(options: AgentOptions): Promise<XrceAgent> {
     const agent = new XrceAgent(options);
     try {
+      await agent.pool.check();
       for (const transport of options.transports)
         await agent.open(transport, (message, link) => agent.root.receive(message, link));
       if (options.discovery)

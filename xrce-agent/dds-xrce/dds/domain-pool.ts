@@ -18,6 +18,7 @@ import { TopicCatalogue, type TypeSource } from './topic-catalogue.js';
 
 /** An empty domain is kept this long, so that a board that resets does not start discovery again. */
 const IDLE_LIFETIME = 10_000;
+const PARTICIPANT_NAME = 'starling agent';
 
 export interface DomainSettings {
   clock: Clock;
@@ -66,6 +67,12 @@ export class DomainPool implements Middleware {
     return membership.domain ? create(membership.domain) : membership.joined.then(create);
   }
 
+  /** Joins and leaves once, so that a bad setting shows now and no client waits for code to load. */
+  async check(): Promise<void> {
+    const options = { ...this.settings.network, name: PARTICIPANT_NAME, logger: { warn: () => undefined } };
+    await (await DomainParticipant.create(options)).close();
+  }
+
   async close(): Promise<void> {
     for (const membership of this.memberships.values()) this.leave(membership);
     await Promise.all(this.leaving);
@@ -108,7 +115,7 @@ export class DomainPool implements Middleware {
   private async join(options: ParticipantOptions): Promise<Domain> {
     const { network, log, types, clock } = this.settings;
     const logger = new DomainLogger(log, clock, options.domainId ?? 0);
-    const dds = await DomainParticipant.create({ name: 'starling agent', logger, ...network, ...options });
+    const dds = await DomainParticipant.create({ name: PARTICIPANT_NAME, logger, ...network, ...options });
     logger.dds = dds;
     log.write('debug', `joined domain ${dds.domainId} as ${dds.guid}`);
     return { dds, logger, catalogue: new TopicCatalogue(dds, types, log), owners: new Map() };

@@ -148,3 +148,17 @@ test('a lost last message is asked for, though the client never heartbeats', asy
   await rig.run(100);
   expect(board.received.map((message) => message.toString('hex', 4))).toEqual(['0a0105000800000180']);
 });
+
+test('a reminder is not taken for the answer to a probe that was lost', async () => {
+  const { rig, board } = await withWaiting(0);
+  board.read();
+  await rig.run();
+  board.write(ramp(3000));
+  await rig.run(0.15);
+  board.off = true;
+  await rig.net.runUntil(() => board.received.some((message) => message[1] === 0x80 && message[4] === 11));
+  board.off = false;
+  board.send(Buffer.from('810000000a0105000600000180', 'hex'));
+  await rig.run(5000);
+  expect(board.samples).toEqual([ramp(3000)]);
+});

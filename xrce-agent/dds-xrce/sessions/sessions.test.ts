@@ -1,4 +1,7 @@
+import { Duplex } from 'node:stream';
 import { expect, test } from 'vitest';
+import { serialFraming, StreamTransport } from '../../transports/index.js';
+import { serialCapture } from '../../transports/testing/serial-capture.js';
 import { participantForm } from '../client/creation.js';
 import { Board, PARTICIPANT } from '../testing/board.js';
 import { ALL, int32, numberIn, Rig } from '../testing/rig.js';
@@ -151,16 +154,14 @@ test('many clients that reconnect at once cost a fixed amount each, and an estab
   const crowd = upTo(200).map((n) => new Board(rig, { clientKey: 100 + n }));
   for (const round of upTo(5)) {
     for (const board of crowd)
-      void board.session
-        .open()
-        .then(() =>
-          board.session.request({
-            id: 1,
-            flags: 6,
-            request: PARTICIPANT,
-            body: Buffer.from('010300000200000000000000', 'hex'),
-          }),
-        );
+      void board.session.open().then(() =>
+        board.session.request({
+          id: 1,
+          flags: 6,
+          request: PARTICIPANT,
+          body: Buffer.from('010300000200000000000000', 'hex'),
+        }),
+      );
     steady.write(int32(round));
     await rig.run(0.25);
     expect(steady.samples).toHaveLength(round + 1);
@@ -249,4 +250,30 @@ test("a client's text cannot start a line of the log", async () => {
   const rig = await Rig.start();
   await (await Board.connect(rig)).create(PARTICIPANT, participantForm(`a\nerror b${'c'.repeat(5000)}`), 0);
   expect(rig.logged('created')).toEqual([expect.stringMatching(/^info .* "a\\nerror bc{1,1000}\.\.\.$/)]);
+});
+
+test('line noise costs only the damaged frames', async () => {
+  const line = new Duplex({ read() {}, write: (_chunk, _, done) => done() });
+  const rig = await Rig.start({ transports: [new StreamTransport('line', line)] });
+  const peer = await rig.join();
+  const reader = peer.createReader(peer.createOpaqueTopic('S', { typeName: 'Int32' }), ALL);
+  // The recorded session up to its writer.
+  for (const { fromClient, frame } of serialCapture().slice(6, 24)) if (fromClient) line.push(frame);
+  await rig.settle(reader.waitForWriters());
+  await rig.run();
+  const framer = serialFraming(1)({ onFrame() {}, onDamage() {} });
+  for (const n of upTo(60)) {
+    const frame = Buffer.from(
+      framer.frame(Buffer.concat([Buffer.of(0x81, 1, n, 0, 7, 1, 8, 0, 0, 20, 0, 0x15), int32(n)]), 0),
+    );
+    if (n % 3 === 1) frame[1 + (n % (frame.length - 1))] ^= 0x10;
+    line.push(n % 3 === 2 ? frame.subarray(0, n % frame.length) : frame);
+    line.push(Buffer.of(0x7e, 0x7d, 0xff, n).subarray(n % 4));
+    await rig.run(1);
+  }
+  await rig.run();
+  expect(reader.take().map(({ data }) => numberIn(data.payload.subarray(4)))).toEqual(
+    upTo(60).filter((n) => n % 3 === 0),
+  );
+  expect(rig.logged('dropped a frame')).toHaveLength(2);
 });

@@ -47,7 +47,9 @@ export class SlotProbe {
 
   /** Returns whether the probe is over. */
   onAckNack(firstUnacknowledged: number, missing: number): boolean {
-    if (firstUnacknowledged === this.first && missing & 1 && this.tries <= MAX_TRIES) this.arrived = true;
+    // A peer that has seen the probe asks for all before it; one bit alone may be a mere reminder.
+    const asksForGap = firstUnacknowledged === this.first && (missing & 3) === 3;
+    if (asksForGap && this.tries <= MAX_TRIES) this.arrived = true;
     if (firstUnacknowledged === this.sequence && this.wasKept === undefined) {
       // One more filler takes the probe's number, so that a late copy of it displaces nothing.
       this.wasKept = false;

@@ -73,7 +73,7 @@ export class PrivateNetwork extends Host {
   }
 
   /** Puts a second host, 10.77.0.2, at the far end of lan0 (MTU 1500). Call it before starting programs. */
-  async addSecondHost(): Promise<Host> {
+  async addSecondHost(): Promise<PrivateNetwork> {
     const second = await PrivateNetwork.hold(this.prefix, { ...this.options, loopback: true });
     this.second = second;
     await this.configure(`ip link set far0 netns ${second.holder.child.pid}`);
@@ -98,7 +98,8 @@ export class PrivateNetwork extends Host {
     await this.holder.stop();
   }
 
-  private async configure(...commands: string[]): Promise<void> {
+  /** Runs shell lines that change the network, such as `ip` and `nft`. */
+  async configure(...commands: string[]): Promise<void> {
     const script = ['PATH=$PATH:/usr/sbin:/sbin', ...commands].join('\n');
     await new Program([...this.prefix, 'sh', '-ec', script]).succeeded();
   }

@@ -31,6 +31,8 @@ export interface PeerSettings {
   lease?: number;
   strength?: number;
   minX?: number;
+  /** Starling's peer alone. */
+  listeners?: 'throwing';
 }
 
 export const typesIdl = projectPath('interop/peers/types.idl');

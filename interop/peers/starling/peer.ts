@@ -1,4 +1,5 @@
 /** The test peer on Starling DDS; see ../README.md. */
+import type { EventEmitter } from 'node:events';
 import { createInterface } from 'node:readline';
 import { type DataReader, type DataWriter, DomainParticipant, type TopicQos } from '../../../dcps/public.js';
 import { loadIdl } from '../../../idl-compiler/public.js';
@@ -23,7 +24,23 @@ const qos: TopicQos = {
   ownership: strength === undefined ? 'shared' : 'exclusive',
 };
 
+function blockEventLoop(milliseconds: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+  console.log('unblocked');
+}
+
+/** Puts a listener that throws, and one that rejects, before the real ones. */
+function sabotage(endpoint: EventEmitter, ...events: string[]): void {
+  for (const event of settings.listeners === 'throwing' ? events : []) {
+    endpoint.on(event, () => {
+      throw new Error(`thrown on ${event}`);
+    });
+    endpoint.on(event, () => Promise.reject(new Error(`rejected on ${event}`)));
+  }
+}
+
 async function publish(writer: DataWriter<Fields, Fields>): Promise<void> {
+  sabotage(writer, 'publicationMatched');
   writer.on('publicationMatched', (status) => console.log(`matched ${status.currentCount}`));
   writer.on('offeredIncompatibleQos', (status) => console.log(`incompatible ${status.lastPolicyId}`));
   writer.on('offeredDeadlineMissed', () => console.log('deadline'));
@@ -35,11 +52,14 @@ async function publish(writer: DataWriter<Fields, Fields>): Promise<void> {
     else if (verb === 'unregister') await writer.unregisterInstance(form.parse(key, []));
     else if (verb === 'assert') writer.assertLiveliness();
     else if (verb === 'flush') await writer.waitForAcknowledgments().then(() => console.log('flushed'));
+    else if (verb === 'block') blockEventLoop(Number(key));
     else throw new Error(`unknown command ${verb}`);
   }
 }
 
 async function subscribe(reader: DataReader<Fields, Fields>): Promise<void> {
+  sabotage(reader, 'subscriptionMatched', 'data');
+  reader.on('sampleLost', (status) => console.log(`lost ${status.totalCount}`));
   reader.on('subscriptionMatched', (status) => console.log(`matched ${status.currentCount}`));
   reader.on('requestedIncompatibleQos', (status) => console.log(`incompatible ${status.lastPolicyId}`));
   reader.on('requestedDeadlineMissed', () => console.log('deadline'));
@@ -51,7 +71,11 @@ async function subscribe(reader: DataReader<Fields, Fields>): Promise<void> {
     }
   });
   console.log('ready');
-  await process.stdin.toArray();
+  for await (const line of createInterface({ input: process.stdin })) {
+    const [verb, milliseconds] = line.split(' ');
+    if (verb === 'block') blockEventLoop(Number(milliseconds));
+    else throw new Error(`unknown command ${verb}`);
+  }
 }
 
 const participant = await DomainParticipant.create({ domainId: settings.domain });

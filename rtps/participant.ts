@@ -35,7 +35,7 @@ class Participant implements contract.RtpsParticipant, EndpointHost {
   private readonly dispatcher: Dispatcher;
   private readonly routes: SharedRoutes;
   private readonly matches = new Matches();
-  private readonly endpoints = new Map<contract.Guid, { close(): void }>();
+  private readonly endpoints = new Map<contract.Guid, { close(): void; prune?(now: number): void }>();
   private listener: contract.ParticipantListener | undefined;
   private lastEntityKey = 0;
   private closing: Promise<void> | undefined;
@@ -110,6 +110,7 @@ class Participant implements contract.RtpsParticipant, EndpointHost {
       onLiveliness: (prefix, kind) => this.listener?.onLiveliness(prefix, kind),
       onTypeLookupRequest: (payload, from) => this.listener?.onTypeLookupRequest(payload, from),
       onTypeLookupReply: (payload, from) => this.listener?.onTypeLookupReply(payload, from),
+      onPeriod: (now) => this.endpoints.forEach((endpoint) => endpoint.prune?.(now)),
       onNetworkChange: () => Object.assign(this.data, this.locators()),
     };
   }
@@ -173,7 +174,11 @@ class Participant implements contract.RtpsParticipant, EndpointHost {
     const asked = implementation === 'starling' && peer.answered && multicast.length > 0;
     const group = asked ? this.routes.toGroup(multicast[0]) : undefined;
     const route = peer.routeTo([...unicast, ...multicast]);
-    return { ...kinds, implementation, process: processOf(peer.data), group, route };
+    const probe = (): number => {
+      this.discovery.probe(peer);
+      return peer.ackNacks;
+    };
+    return { ...kinds, implementation, process: processOf(peer.data), group, route, probe };
   }
 
   introduce(writer: StatefulWriter, reader: contract.Guid): void {

@@ -2,29 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { DISPOSED } from './index.js';
 import { createNode, upTo } from './testing/node.js';
-import { SimNetwork, type HostOptions } from './testing/sim-network.js';
-
-async function pair({
-  seed = 1,
-  writerQos = {},
-  readerQos = {},
-  host = {} as HostOptions,
-  a = {},
-  b = {},
-} = {}) {
-  const net = new SimNetwork({ seed });
-  const hosts = [net.addHost(host), net.addHost(host)];
-  const nodes = [await createNode(hosts[0], a), await createNode(hosts[1], b)];
-  const writer = nodes[0].writer('t', writerQos);
-  const reader = nodes[1].reader('t', readerQos);
-  await net.runUntil(() => writer.ready.size === 1);
-  const traffic = { bytes: 0, largest: 0 };
-  net.filter = ({ from, port, bytes }) => {
-    if (from === hosts[0] && port === 7411) traffic.bytes += bytes.length;
-    traffic.largest = Math.max(traffic.largest, bytes.length);
-  };
-  return { net, hosts, nodes, writer, reader, traffic };
-}
+import { pair } from './testing/pair.js';
 
 const durable = { durability: 'transient-local' } as const;
 const bestEffort = { reliability: 'best-effort' } as const;

@@ -17,7 +17,11 @@ export interface Lease {
   readonly owner: Owner;
   readonly onChange: (alive: boolean) => void;
   renewedAt: number;
+  /** The expiry that has been put off once. */
+  reprievedFor?: number;
 }
+
+const LONGEST_REPRIEVE = 100;
 
 /** Our participant tells the others of its life this many times within the shortest lease, at most. */
 const ASSERTIONS_PER_LEASE = 10;
@@ -37,6 +41,11 @@ export class LivelinessMonitor {
     this.alarms = new AlarmQueue(this.clock, (lease, now) => {
       const due = expiryOf(lease);
       if (due > now) return this.alarms.set(lease, due);
+      // After a blocked event loop timers run first, while the renewal may be waiting in a socket.
+      if (now > due && lease.reprievedFor !== due && lease.owner.prefix !== engine.data.prefix) {
+        lease.reprievedFor = due;
+        return this.alarms.set(lease, now + Math.min(now - due, LONGEST_REPRIEVE));
+      }
       lease.owner.lapsed.add(lease);
       lease.onChange(false);
     });

@@ -48,6 +48,20 @@ describe('after trouble', () => {
     },
   );
 
+  it('a reader whose event loop was blocked does not take a living writer for dead', async () => {
+    const qos = { ...ALL, liveliness: { leaseDuration: 600 } };
+    const world = new World();
+    const { a, b, reader } = await world.pair(qos, qos);
+    const alive: number[] = [];
+    reader.on('livelinessChanged', ({ aliveCount }) => alive.push(aliveCount));
+    b.host.freeze(3000);
+    await world.run(4000);
+    expect(alive).not.toContain(0);
+    a.host.freeze(3000);
+    await world.run(700);
+    expect(alive.at(-1)).toBe(0);
+  });
+
   it('a dead reader does not delay another', async () => {
     const world = new World();
     const { a, b, writer, write } = await world.pair();

@@ -10,9 +10,13 @@ import { TypeLookupEndpoints } from './type-lookup-endpoints.js';
 import { WriterLiveliness } from './writer-liveliness.js';
 
 export interface DiscoveryListener extends Omit<ParticipantListener, 'onWarning'> {
+  onPeriod(now: number): void;
   /** The host's addresses have changed; returns the announcement to make from now on. */
   onNetworkChange(): ParticipantData;
 }
+
+/** Many writers may ask after one peer at once. */
+const PROBE_SPACING = 40;
 
 /** Ties the discovery protocols together: what SPDP finds, the built-in endpoints are matched with. */
 export class Discovery implements SpdpListener {
@@ -72,6 +76,9 @@ export class Discovery implements SpdpListener {
   }
 
   probe(peer: Peer): void {
+    const now = this.context.clock.now();
+    if (now - peer.probedAt < PROBE_SPACING) return;
+    peer.probedAt = now;
     this.sedp.topics.writer.probe(peer);
     this.sedp.topics.reader.probe(peer);
   }
@@ -79,8 +86,15 @@ export class Discovery implements SpdpListener {
   onPeriod(now: number): void {
     for (const announcements of Object.values(this.sedp.local)) announcements.prune(now);
     this.context.scheduler.slabs.trim();
+    this.listener.onPeriod(now);
     if (!this.network.transport.rescan()) return;
-    this.announcer.update(this.listener.onNetworkChange());
+    const data = this.listener.onNetworkChange();
+    this.announcer.update(data);
+    for (const endpoint of this.own.values()) {
+      if (endpoint.unicast.length === 0) continue;
+      endpoint.unicast = data.defaultUnicast;
+      this.sedp.local[endpoint.side].announce(endpoint);
+    }
     for (const peer of this.spdp.peers()) peer.reroute();
     this.spdp.start();
   }

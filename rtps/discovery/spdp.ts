@@ -238,13 +238,13 @@ export class Spdp {
 
   private checkLeases(): void {
     const now = this.context.clock.now();
-    const stall = now - this.checkAt > STALL ? now - this.checkAt : 0;
+    const late = now - this.checkAt;
     this.checkAt = Infinity;
     let next = Infinity;
     for (const entry of [...this.entries.values()]) {
       const { peer } = entry;
       const lease = Math.min(peer.data.leaseDuration, peer.answered ? Infinity : UNANSWERED_LEASE);
-      peer.heardAt = Math.min(now, peer.heardAt + stall);
+      if (late > Math.min(STALL, lease / 4)) peer.heardAt = Math.min(now, peer.heardAt + late);
       if (now >= peer.heardAt + lease) {
         this.remove(entry, 'lost');
         continue;

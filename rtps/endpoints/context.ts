@@ -31,6 +31,8 @@ export interface RemoteEndpoint {
   route: Route;
   /** Where a reader that asked for multicast gets new changes. */
   group?: Route;
+  /** Asks its participant for a sign of life, and returns a number that rises with each. */
+  probe?(): number;
 }
 
 /** How long a lower count is taken for a late duplicate, and not for a peer that started again. */

@@ -18,6 +18,7 @@ class PartialSample {
   /** The last fragment that the writer says it has sent. */
   available = 0;
   charged = 0;
+  arrived = 0;
   private change: ReceivedChange;
   private bytes: Buffer | undefined;
   private early: { at: number; bytes: Buffer }[] = [];
@@ -34,16 +35,26 @@ class PartialSample {
     return !this.bytes && this.earlyBytes + end - offset >= this.size * EARNEST;
   }
 
+  private endOf(data: Data): number {
+    return data.firstFragment + Math.ceil((data.end - data.offset) / this.fragmentSize);
+  }
+
+  has(data: Data): boolean {
+    return this.received.nextAbsent(data.firstFragment) >= this.endOf(data);
+  }
+
+  /** `change` keeps the datagram alive that came first, or the one with the first fragment. */
   costOf(data: Data): number {
-    if (this.bytes) return 0;
-    return this.allocatesFor(data) ? this.size + data.bytes.length : data.end - data.offset + OVERHEAD;
+    const datagram = this.received.empty || data.firstFragment === 1 ? data.bytes.length : 0;
+    if (this.bytes) return datagram;
+    return datagram + (this.allocatesFor(data) ? this.size : data.end - data.offset + OVERHEAD);
   }
 
   /** Returns the whole change once this completes it. */
   add(data: Data): ReceivedChange | undefined {
     const first = data.firstFragment;
-    const end = first + Math.ceil((data.end - data.offset) / this.fragmentSize);
-    if (this.received.nextAbsent(first) >= end || !this.received.add(first, end)) return undefined;
+    if (!this.received.add(first, this.endOf(data))) return undefined;
+    this.arrived += data.end - data.offset;
     // Cyclone sends the timestamp and inline QoS with the first fragment alone.
     if (first === 1) this.change = copyChange(data);
     if (this.allocatesFor(data)) {
@@ -72,11 +83,17 @@ class PartialSample {
 /** Puts one writer's fragments together, for any fragment size, grouping and order. */
 export class Reassembler implements Holder {
   private readonly partials = new Map<number, PartialSample>();
+  /** The sample that is next in line. */
+  private next = 0;
 
   constructor(private readonly budget: PendingBudget) {}
 
   get size(): number {
     return this.partials.size;
+  }
+
+  get progress(): number {
+    return this.partials.get(this.next)?.arrived ?? 0;
   }
 
   /** The sequence numbers of the partial samples, ascending. */
@@ -92,9 +109,11 @@ export class Reassembler implements Holder {
       if (this.partials.size >= MAX_PARTIAL_SAMPLES && !urgent) return undefined;
       partial = new PartialSample(data);
     }
+    if (partial.has(data)) return undefined;
+    if (urgent) this.next = number;
     const cost = partial.costOf(data);
     if (cost > 0 && !this.budget.reserve(this, cost, urgent)) {
-      if (urgent) for (const other of this.numbers()) if (other !== number) this.drop(other);
+      if (urgent) this.shed(true);
       return undefined;
     }
     partial.charged += cost;
@@ -128,7 +147,7 @@ export class Reassembler implements Holder {
     for (const number of this.partials.keys()) if (number < limit) this.drop(number);
   }
 
-  shed(): void {
-    this.dropBelow(Infinity);
+  shed(spareNext = false): void {
+    for (const number of this.partials.keys()) if (!spareNext || number !== this.next) this.drop(number);
   }
 }

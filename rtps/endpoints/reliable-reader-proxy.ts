@@ -7,8 +7,12 @@ import { SendWindow } from './send-window.js';
 
 /** A reader that leaves a HEARTBEAT unanswered for this long no longer sets the pace for the others. */
 const SILENT_AFTER = 750;
-/** One that knows the writer and has never answered by then has not matched it. */
-const DORMANT_AFTER = 5000;
+/**
+ * One that knows the writer and ignores this many HEARTBEATs, while its participant answers ours, has not
+ * matched it. Time alone would also condemn a reader that is frozen or cut off.
+ */
+const DORMANT_AFTER = 11;
+const PROBE_AFTER_RETRIES = 4;
 
 export interface ProxyOwner {
   nextCount(): number;
@@ -26,6 +30,8 @@ export class ReliableReaderProxy extends ReaderProxy {
   /** The byte position up to which the reader has everything, counting fragments. */
   private confirmed: number;
   private dormant = false;
+  private ignored = 0;
+  private answers = 0;
   private openingRequests = 0;
   private readonly window: SendWindow;
   private repairer: Repairer | undefined;
@@ -102,6 +108,8 @@ export class ReliableReaderProxy extends ReaderProxy {
     this.window.onMentioned(missing.base - 1 + missing.span, missing.span > SET_SPAN / 2, now);
     this.acknowledge(Math.min(missing.base - 1, this.sender.history.last));
     if (missing.runs.length === 0) return;
+    // Readers count as lost what a HEARTBEAT leaves behind, but not what a GAP does.
+    if (missing.runs[0] < this.first) this.heartbeat(true, now);
     this.onRepaired(this.repairs.repairChanges(this.remote.route, missing, this.first, now));
   }
 
@@ -150,6 +158,8 @@ export class ReliableReaderProxy extends ReaderProxy {
     this.window.onMentioned(sequenceNumber, false, now);
     if (this.expectsLowestFragment && sequenceNumber === this.acked + 1) {
       const received = history.positionOf(sequenceNumber) + (missing.base - 1) * fragmentSize;
+      // A reader short of memory drops a partial sample, and must be seen to advance when it starts again.
+      if (this.remote.implementation === 'starling') this.confirmed = Math.min(this.confirmed, received);
       this.confirm(Math.min(received, this.sentPosition));
     }
     this.expectsLowestFragment = false;
@@ -188,16 +198,23 @@ export class ReliableReaderProxy extends ReaderProxy {
 
   private onTimeout(now: number): void {
     this.retries = Math.min(64, this.retries + 1);
-    if (!this.ready && !this.dormant && this.introduced && now - this.matchedAt > DORMANT_AFTER) {
-      this.dormant = true;
-      this.owner.onDormant(this);
-    }
+    if (!this.ready && !this.dormant && this.introduced && this.retries > PROBE_AFTER_RETRIES)
+      this.checkIgnored();
     // Others need not report how far a sample has got, so for them the clock opens the window.
     const midSample = this.fragments > 0 && this.acked === this.sent;
     if (midSample && this.remote.implementation !== 'starling' && !this.isSilent(now)) {
       this.confirmed = this.sentPosition;
       this.retries = 0;
     }
+  }
+
+  private checkIgnored(): void {
+    const answers = this.remote.probe?.() ?? this.answers + 1;
+    if (answers === this.answers) return;
+    this.answers = answers;
+    this.retries = PROBE_AFTER_RETRIES;
+    this.dormant = ++this.ignored > DORMANT_AFTER;
+    if (this.dormant) this.owner.onDormant(this);
   }
 
   heartbeat(final: boolean, now: number): void {

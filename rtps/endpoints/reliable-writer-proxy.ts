@@ -46,14 +46,19 @@ export class ReliableWriterProxy<W> extends BaseWriterProxy<W> implements Task {
     host: ProxyHost<W>,
     remote: RemoteEndpoint,
     writer: W,
-    resumeAt: number,
+    private readonly resumeAt: number | undefined,
     private readonly onStall: (proxy: ReliableWriterProxy<W>) => void,
   ) {
     super(host, remote, writer);
-    this.next = resumeAt;
+    this.next = resumeAt ?? 1;
     this.held = new ReorderBuffer(host.context.pending);
     this.alarm = new Alarm(host.context.clock, () => host.context.scheduler.schedule(this));
     this.reply();
+  }
+
+  /** Where a later match should go on, unless this one never began. */
+  get position(): number | undefined {
+    return this.heard || this.next > 1 ? this.next : this.resumeAt;
   }
 
   private reply(): void {
@@ -63,6 +68,7 @@ export class ReliableWriterProxy<W> extends BaseWriterProxy<W> implements Task {
 
   onData(change: ReceivedChange): void {
     const number = change.sequenceNumber;
+    if (this.isTooLarge(change.end - change.offset)) return this.refuse(number);
     if (number === this.next && !this.backlog) {
       if (this.deliver(change)) return;
     } else if (number < this.next || this.closed) {
@@ -91,12 +97,15 @@ export class ReliableWriterProxy<W> extends BaseWriterProxy<W> implements Task {
     const number = data.sequenceNumber;
     if (number < this.next || this.held.get(number) || this.irrelevant.has(number)) return;
     this.backlog = true;
-    if (this.isTooLarge(data)) {
-      if (this.irrelevant.add(number, number + 1)) this.listener.onLost(1, this.writer);
-      return this.drain();
-    }
+    if (this.isTooLarge(data.sampleSize)) return this.refuse(number);
     const change = this.reassembler.add(data, number === this.next);
     if (change) this.onData(change);
+  }
+
+  private refuse(number: number): void {
+    if (number < this.next || this.closed || this.irrelevant.has(number)) return;
+    if (this.irrelevant.add(number, number + 1)) this.listener.onLost(1, this.writer);
+    this.drain();
   }
 
   onGap({ runs }: Gap): void {
@@ -119,7 +128,7 @@ export class ReliableWriterProxy<W> extends BaseWriterProxy<W> implements Task {
   private open(first: number, last: number): void {
     this.heard = this.backlog = true;
     this.caughtUpAt = last + 1;
-    if (this.next > 1) return;
+    if (this.next > 1 || this.resumeAt !== undefined) return;
     // Cyclone resends its history to any other vendor's reader that asks, volatile or not.
     const offersHistory = this.remote.durable && this.remote.implementation === 'cyclone';
     const start = offersHistory && !this.host.durable ? last + 1 : first;

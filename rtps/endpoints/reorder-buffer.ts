@@ -24,11 +24,17 @@ export function copyChange(change: ReceivedChange): ReceivedChange {
   };
 }
 
+/** A change keeps its whole datagram alive, so that is paid for until its last change has left. */
+interface Datagram {
+  bytes: Buffer;
+  users: number;
+}
+
 /** Changes of one writer that cannot be delivered yet. They leave in order. */
 export class ReorderBuffer implements Holder {
   readonly numbers = new NumberRanges();
-  private readonly held = new Map<number, { change: ReceivedChange; cost: number }>();
-  private latestBytes: Buffer | undefined;
+  private readonly held = new Map<number, { change: ReceivedChange; cost: number; datagram: Datagram }>();
+  private latest: Datagram | undefined;
 
   constructor(private readonly budget: PendingBudget) {}
 
@@ -36,14 +42,14 @@ export class ReorderBuffer implements Holder {
   add(change: ReceivedChange, urgent: boolean): void {
     const number = change.sequenceNumber;
     if (this.held.has(number)) return;
-    // A change keeps its whole datagram alive.
-    const cost =
-      OVERHEAD * (1 + (change.inlineQos?.length ?? 0)) +
-      (change.bytes === this.latestBytes ? 0 : change.bytes.length);
-    if (!this.budget.reserve(this, cost, urgent)) return;
-    if (!this.numbers.add(number, number + 1)) return this.budget.release(this, cost);
-    this.latestBytes = change.bytes;
-    this.held.set(number, { change: copyChange(change), cost });
+    const datagram = change.bytes === this.latest?.bytes ? this.latest : { bytes: change.bytes, users: 0 };
+    const cost = OVERHEAD * (1 + (change.inlineQos?.length ?? 0));
+    const due = cost + (datagram.users === 0 ? datagram.bytes.length : 0);
+    if (!this.budget.reserve(this, due, urgent)) return;
+    if (!this.numbers.add(number, number + 1)) return this.budget.release(this, due);
+    datagram.users++;
+    this.latest = datagram;
+    this.held.set(number, { change: copyChange(change), cost, datagram });
   }
 
   get(number: number): ReceivedChange | undefined {
@@ -56,14 +62,18 @@ export class ReorderBuffer implements Holder {
     if (!entry) return;
     this.held.delete(number);
     this.numbers.removeBelow(number + 1);
-    this.budget.release(this, entry.cost);
-    if (this.held.size === 0) this.latestBytes = undefined;
+    this.release(entry);
+  }
+
+  private release({ cost, datagram }: { cost: number; datagram: Datagram }): void {
+    const last = --datagram.users === 0;
+    this.budget.release(this, cost + (last ? datagram.bytes.length : 0));
+    if (last && datagram === this.latest) this.latest = undefined;
   }
 
   shed(): void {
-    for (const { cost } of this.held.values()) this.budget.release(this, cost);
+    for (const entry of this.held.values()) this.release(entry);
     this.held.clear();
     this.numbers.clear();
-    this.latestBytes = undefined;
   }
 }

@@ -1,9 +1,13 @@
 import type { MessageBuilder } from '../messages/message-builder.js';
-import { SET_SPAN, type NumberSet } from '../messages/submessages.js';
+import { SET_SPAN, type NumberSet, type Runs } from '../messages/submessages.js';
 import type { ChangeSender, Cursor } from './change-sender.js';
 import { NumberRanges } from './number-ranges.js';
 import type { SendWindow } from './send-window.js';
 import type { Recipient } from './writer-history.js';
+
+function includes(runs: Runs, number: number): boolean {
+  return runs.some((start, i) => i % 2 === 0 && start <= number && number < runs[i + 1]);
+}
 
 /**
  * Answers one reader's requests, in rounds. Within a round nothing is sent twice, so requests that
@@ -74,6 +78,13 @@ export class Repairer {
       }
       const end = cursor.sent + (cursor.fragments > 0 ? 2 : 1);
       if (end > start) this.changes.add(start, end);
+    }
+    // A reader that has no fragment of the half-sent change can only ask for all of it.
+    const halfSent = reader.sent + 1;
+    if (reader.fragments > 0 && this.budget > 0 && halfSent >= first && includes(runs, halfSent)) {
+      const bytes = Math.min(this.budget, reader.fragments * sender.fragmentSize);
+      this.budget -= sender.send(to, reader, false, { sent: reader.sent, fragments: 0 }, halfSent, bytes);
+      this.changes.add(halfSent, halfSent + 1);
     }
     return this.budget < before;
   }

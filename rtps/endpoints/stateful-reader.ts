@@ -5,6 +5,7 @@ import { ReliableWriterProxy } from './reliable-writer-proxy.js';
 import { BestEffortWriterProxy, type BaseWriterProxy, type ProxyHost } from './writer-proxy.js';
 
 const MAX_REMEMBERED_WRITERS = 256;
+const WRITER_REMEMBERED_FOR = 3_600_000;
 
 /** RTPS 2.5 §8.4.12, best-effort and reliable. */
 export class StatefulReader<W> implements ProxyHost<W> {
@@ -15,7 +16,7 @@ export class StatefulReader<W> implements ProxyHost<W> {
   private readonly writers = new Map<Guid, BaseWriterProxy<W>>();
   private readonly stalled = new Set<ReliableWriterProxy<W>>();
   /** Where lost writers had got to, so that one that returns repeats nothing to a volatile reader. */
-  private readonly departed = new Map<Guid, number>();
+  private readonly departed = new Map<Guid, { position: number; at: number }>();
   private count: number;
   private resuming = false;
 
@@ -44,7 +45,7 @@ export class StatefulReader<W> implements ProxyHost<W> {
       known.writer = writer;
       return;
     }
-    const resumeAt = this.departed.get(remote.guid) ?? 1;
+    const resumeAt = this.departed.get(remote.guid)?.position;
     this.departed.delete(remote.guid);
     const proxy =
       this.reliable && remote.reliable
@@ -62,10 +63,19 @@ export class StatefulReader<W> implements ProxyHost<W> {
     this.context.table.remove(writer, proxy);
     if (!(proxy instanceof ReliableWriterProxy)) return;
     this.stalled.delete(proxy);
-    if (!mayReturn || this.durable) return;
-    this.departed.set(writer, proxy.next);
+    const { position } = proxy;
+    if (!mayReturn || this.durable || position === undefined) return;
+    this.departed.set(writer, { position, at: this.context.clock.now() });
     const [oldest] = this.departed.keys();
     if (this.departed.size > MAX_REMEMBERED_WRITERS) this.departed.delete(oldest);
+  }
+
+  /** Forgets the writers that have stayed away. */
+  prune(now: number): void {
+    for (const [writer, { at }] of this.departed) {
+      if (now - at < WRITER_REMEMBERED_FOR) return;
+      this.departed.delete(writer);
+    }
   }
 
   resume(): void {

@@ -52,9 +52,9 @@ export abstract class BaseWriterProxy<W> implements WriterProxy {
     if (!this.closed) this.onNewHeartbeat(heartbeat);
   }
 
-  protected isTooLarge({ sampleSize }: Data): boolean {
+  protected isTooLarge(sampleSize: number): boolean {
+    if (sampleSize <= this.host.maxSampleSize) return false;
     const { maxSampleSize, context } = this.host;
-    if (sampleSize <= maxSampleSize) return false;
     context.diagnostics.warn(
       'oversizedSamples',
       this.remote.guid,
@@ -80,6 +80,7 @@ export class BestEffortWriterProxy<W> extends BaseWriterProxy<W> {
     const number = change.sequenceNumber;
     if (number < this.next) return;
     this.skipTo(number);
+    if (this.isTooLarge(change.end - change.offset)) return this.skipTo(number + 1);
     this.next = number + 1;
     if (!this.closed) this.listener.onChange(change, this.writer);
   }
@@ -97,7 +98,7 @@ export class BestEffortWriterProxy<W> extends BaseWriterProxy<W> {
     const number = data.sequenceNumber;
     if (number < this.next) return;
     if (!this.started) this.skipTo(number);
-    if (this.isTooLarge(data)) return this.skipTo(number + 1);
+    if (this.isTooLarge(data.sampleSize)) return this.skipTo(number + 1);
     const change = this.reassembler.add(data, true);
     if (change) this.onData(change);
     else if (this.reassembler.size > PARTIAL_SAMPLES) this.abandon(this.reassembler.numbers()[0]);

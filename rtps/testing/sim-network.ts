@@ -192,7 +192,9 @@ export class SimHost implements Environment {
       const arrive = (): void => {
         if (socket.queued + bytes.length > 2 * socket.granted) return void this.network.overflows++;
         socket.queued += bytes.length;
-        this.defer(() => {
+        // Node.js runs the timers that are overdue before it reads its sockets.
+        const wait = this.now() < this.frozenUntil ? this.frozenUntil - this.now() + 0.01 : 0;
+        this.setTimer(wait, () => {
           socket.queued -= bytes.length;
           if (this.sockets.has(socket)) socket.onDatagram(Buffer.from(bytes), source, sourcePort);
         });

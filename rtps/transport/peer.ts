@@ -37,6 +37,9 @@ export class Peer {
   readonly user: Route;
   /** Whether it has sent something meant for this participant. */
   answered = false;
+  /** How many ACKNACKs it has sent, and when it was last asked for one. */
+  ackNacks = 0;
+  probedAt = -Infinity;
   heardAt = 0;
   private datagrams = 0;
   private readonly header: Buffer;

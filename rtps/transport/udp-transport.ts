@@ -38,6 +38,7 @@ export class UdpTransport {
   private readonly sockets = new Map<AddressFamily, SocketPair>();
   private readonly memberships = new Map<string, Promise<Membership | undefined>>();
   private readonly multicastStates = new Map<string, 'works' | 'fails'>();
+  private readonly capture: Settings['capture'];
   private closed = false;
 
   private constructor(
@@ -48,6 +49,15 @@ export class UdpTransport {
     this.interfaces = new Interfaces(environment.interfaces(), settings);
     this.interfaces.check();
     this.confined = this.interfaces.confined;
+    this.capture =
+      settings.capture &&
+      ((datagram) => {
+        try {
+          settings.capture?.(datagram);
+        } catch (error) {
+          diagnostics.warn('failedCaptures', '', `The capture function threw: ${messageOf(error)}.`);
+        }
+      });
   }
 
   static async open(
@@ -91,7 +101,8 @@ export class UdpTransport {
   }
 
   private async bind(family: AddressFamily, port: number, shared: boolean): Promise<DatagramSocket> {
-    const { capture, socketBufferSize: bufferSize } = this.settings;
+    const { capture } = this;
+    const bufferSize = this.settings.socketBufferSize;
     let boundPort = port;
     const onDatagram: DatagramHandler = (bytes, address, sourcePort) => {
       if (!this.onReceive) return;
@@ -222,10 +233,20 @@ export class UdpTransport {
     if (this.interfaces.isOwn(address)) this.multicastStates.set(withoutScope(address), 'works');
   }
 
+  private scan(): Interfaces {
+    try {
+      return new Interfaces(this.environment.interfaces(), this.settings);
+    } catch (error) {
+      const message = `The interfaces could not be listed: ${messageOf(error)}. Those known so far stay in use.`;
+      this.diagnostics.warn('failedInterfaceScans', '', message);
+      return this.interfaces;
+    }
+  }
+
   /** Returns whether the host's addresses have changed. */
   rescan(): boolean {
     const before = this.interfaces;
-    const now = new Interfaces(this.environment.interfaces(), this.settings);
+    const now = this.scan();
     if (now.signature === before.signature) return false;
     this.interfaces = now;
     this.multicastStates.clear();
@@ -241,8 +262,8 @@ export class UdpTransport {
   /** Returns false if a socket still holds the parts. */
   send(traffic: Traffic, parts: Uint8Array[], address: string, port: number): boolean {
     const socket = this.sockets.get(familyOf(address))?.[traffic];
-    if (!socket || this.closed || (this.confined && !isLoopback(address))) return true;
-    this.settings.capture?.({
+    if (!socket || port === 0 || this.closed || (this.confined && !isLoopback(address))) return true;
+    this.capture?.({
       direction: 'sent',
       bytes: Buffer.concat(parts),
       source: { address: this.addressTowards(address), port: socket.port },

@@ -40,6 +40,7 @@ const PING_REQUEST = (FIRST_REQUEST_ID << 16) | AGENT_ID;
 /** The client's side of the protocol, with no socket and no clock of its own. */
 export class ClientSession implements StreamContext {
   readonly mtu: number;
+  readonly window = 64;
   readonly budget = new Budget(16 * 1024 * 1024, 'the client');
   readonly limits = { maxStreams: 16, maxFragmentedSize: 1024 * 1024 };
   readonly waits: Waits;

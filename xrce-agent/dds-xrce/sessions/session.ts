@@ -4,10 +4,20 @@ import { decodeCreate } from '../definitions/create.js';
 import { Budget } from '../streams/budget.js';
 import type { StreamContext } from '../streams/context.js';
 import { Streams } from '../streams/streams.js';
-import { CLIENT_ID, Flag, hex, nameOf, NO_STREAM, objectName, Status, Submessage } from '../wire/constants.js';
+import {
+  CLIENT_ID,
+  Flag,
+  hex,
+  nameOf,
+  NO_STREAM,
+  objectName,
+  Status,
+  Submessage,
+} from '../wire/constants.js';
 import { asRefusal, malformed, statusName, XrceError } from '../wire/errors.js';
 import { REQUEST_SIZE, type SessionAddress, type SubmessageReader } from '../wire/message.js';
 import { decodeReadData } from '../wire/read-data.js';
+import { BITMAP_SIZE } from '../wire/reliability-payloads.js';
 import { encodeInfo, encodeStatus, encodeTimestampReply } from '../wire/session-payloads.js';
 import type { AgentContext } from './context.js';
 import { Deliveries } from './deliveries.js';
@@ -19,6 +29,8 @@ const MAX_BACKLOG = 256;
 
 /** The requests and deliveries of one client between two resets of its streams. */
 export class Session implements StreamContext {
+  /** As many as one ACKNACK can ask for; few clients hold more. */
+  readonly window = BITMAP_SIZE;
   readonly clock: Clock;
   readonly budget: Budget;
   readonly limits: AgentLimits;
@@ -56,7 +68,9 @@ export class Session implements StreamContext {
       case Submessage.WRITE_DATA:
         return this.write(submessage, stream);
       case Submessage.CREATE:
-        return this.answer(submessage, stream, 'create', (request) => this.create(request, submessage, stream));
+        return this.answer(submessage, stream, 'create', (request) =>
+          this.create(request, submessage, stream),
+        );
       case Submessage.DELETE:
         return this.answer(submessage, stream, 'delete', (request) => this.delete(request, stream));
       case Submessage.READ_DATA:
@@ -72,7 +86,9 @@ export class Session implements StreamContext {
       case Submessage.CREATE_CLIENT:
         return;
       default:
-        throw malformed(`submessage ${nameOf(Submessage, submessage.id) ?? hex(submessage.id)} does not belong on stream ${hex(stream)}`);
+        throw malformed(
+          `submessage ${nameOf(Submessage, submessage.id) ?? hex(submessage.id)} does not belong on stream ${hex(stream)}`,
+        );
     }
   }
 
@@ -91,7 +107,12 @@ export class Session implements StreamContext {
     this.streams.close();
   }
 
-  private answer(submessage: SubmessageReader, stream: number, verb: string, act: (request: number) => void): void {
+  private answer(
+    submessage: SubmessageReader,
+    stream: number,
+    verb: string,
+    act: (request: number) => void,
+  ): void {
     const request = submessage.request();
     try {
       act(request);
@@ -115,7 +136,8 @@ export class Session implements StreamContext {
   }
 
   private create(request: number, submessage: SubmessageReader, stream: number): void {
-    if (this.client.joining) throw new XrceError(Status.ERR_RESOURCES, 'a participant is still joining its domain');
+    if (this.client.joining)
+      throw new XrceError(Status.ERR_RESOURCES, 'a participant is still joining its domain');
     const creation = decodeCreate(submessage, this.context.profiles, this.limits.maxDefinitionSize);
     const status = this.client.objects.create(request & 0xffff, submessage.flags, creation);
     if (typeof status === 'number') return this.reply(request, stream, status);
@@ -141,7 +163,8 @@ export class Session implements StreamContext {
   /** Success has no STATUS. */
   private read(request: number, submessage: SubmessageReader): void {
     const source = this.client.objects.get(request & 0xffff)?.endpoint?.samples;
-    if (!source) throw new XrceError(Status.ERR_UNKNOWN_REFERENCE, 'there is no such reader, requester or replier');
+    if (!source)
+      throw new XrceError(Status.ERR_UNKNOWN_REFERENCE, 'there is no such reader, requester or replier');
     this.deliveries.start(request, source, decodeReadData(submessage.cdr(REQUEST_SIZE)));
   }
 
@@ -151,9 +174,13 @@ export class Session implements StreamContext {
     const endpoint = this.client.objects.get(request & 0xffff)?.endpoint;
     if (!endpoint?.write) {
       const name = objectName(request & 0xffff);
-      return this.client.warn(`write ${name}`, `dropped a sample for ${name}: there is no such writer, requester or replier`);
+      return this.client.warn(
+        `write ${name}`,
+        `dropped a sample for ${name}: there is no such writer, requester or replier`,
+      );
     }
-    if (submessage.flags & Flag.FORMAT) throw malformed(`data format ${hex(submessage.flags & Flag.FORMAT)} is not supported`);
+    if (submessage.flags & Flag.FORMAT)
+      throw malformed(`data format ${hex(submessage.flags & Flag.FORMAT)} is not supported`);
     // Stream 0 cannot be held, so there a sample that would have to wait is dropped.
     if (this.blocked.has(stream)) throw new XrceError(Status.ERR_RESOURCES, 'DDS has no room for the sample');
     const room = endpoint.write(submessage.body(), submessage.littleEndian, request);

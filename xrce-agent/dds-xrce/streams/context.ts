@@ -8,6 +8,8 @@ export interface StreamContext {
   readonly address: SessionAddress;
   /** The largest whole message that the peer takes. */
   readonly mtu: number;
+  /** How many reliable messages may await acknowledgement. */
+  readonly window: number;
   readonly clock: Clock;
   readonly budget: Budget;
   readonly limits: { maxStreams: number; maxFragmentedSize: number };

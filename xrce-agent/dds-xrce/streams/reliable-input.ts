@@ -38,7 +38,7 @@ export class ReliableInput extends InputStream {
 
   /** The first number of a HEARTBEAT is not heeded: a reliable stream never skips. */
   onHeartbeat(last: number): void {
-    this.lossy = true;
+    if (sequenceDistance(this.announced, last) >= 0) this.lossy = true;
     this.announce(last);
     this.scheduleAckNack();
   }

@@ -1,13 +1,19 @@
 import type { Timer } from '../../../dcps/index.js';
 import { Flag, NO_STREAM, Submessage } from '../wire/constants.js';
 import {
-  encodeMessage, headerSize, sequenceDistance, setSequence, SUBHEADER_SIZE, submessageSize, writeSubmessage, type Outgoing,
+  encodeMessage,
+  headerSize,
+  sequenceDistance,
+  setSequence,
+  SUBHEADER_SIZE,
+  submessageSize,
+  writeSubmessage,
+  type Outgoing,
 } from '../wire/message.js';
-import { BITMAP_SIZE, encodeHeartbeat } from '../wire/reliability-payloads.js';
+import { encodeHeartbeat } from '../wire/reliability-payloads.js';
 import type { StreamContext } from './context.js';
 import { SlotProbe } from './slot-probe.js';
 
-const WINDOW = BITMAP_SIZE;
 const MIN_HEARTBEAT_PERIOD = 20;
 const MAX_HEARTBEAT_PERIOD = 200;
 const MAX_BACKOFF = 1000;
@@ -42,7 +48,7 @@ export class ReliableOutput {
 
   /** Whether a message would leave at once. */
   get writable(): boolean {
-    return this.inFlight.length < WINDOW && !this.probe;
+    return this.inFlight.length < this.context.window && !this.probe;
   }
 
   get acknowledged(): boolean {
@@ -62,7 +68,11 @@ export class ReliableOutput {
       const whole = Buffer.allocUnsafe(size);
       writeSubmessage(whole, 0, submessage);
       for (let at = 0, end = this.fragmentSize; at < size; at = end, end += this.fragmentSize) {
-        this.enqueue({ id: Submessage.FRAGMENT, flags: end >= size ? Flag.LAST : 0, body: whole.subarray(at, end) });
+        this.enqueue({
+          id: Submessage.FRAGMENT,
+          flags: end >= size ? Flag.LAST : 0,
+          body: whole.subarray(at, end),
+        });
       }
     }
     this.fillWindow();
@@ -116,7 +126,7 @@ export class ReliableOutput {
   }
 
   private fillWindow(): void {
-    while (this.inFlight.length < WINDOW) {
+    while (this.inFlight.length < this.context.window) {
       const message = this.probe ? this.probe.nextFiller() : this.waiting.shift();
       if (!message) break;
       if (this.probe) this.context.budget.take(message.length);

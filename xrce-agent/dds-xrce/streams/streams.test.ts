@@ -21,6 +21,7 @@ function pair(lossPeriod = Infinity) {
       new Streams({
         address: { sessionId: 0x81, clientKey: 1 },
         mtu: 64,
+        window: 16,
         clock,
         budget,
         limits: { maxStreams: 2, maxFragmentedSize: 1000 },

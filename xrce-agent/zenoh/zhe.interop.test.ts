@@ -1,6 +1,6 @@
 /**
  * STARLING_ZHE is a folder with zhe's own example programs, unchanged, in its client configurations:
- * `large-udp`, `large-tcp` and `nbiot-udp`, each holding `pub`, `throughput` and (for UDP) `roundtrip`.
+ * `large-udp`, `large-tcp` and `nbiot-udp`, each holding `pub`, `sub`, `throughput` and (for UDP) `roundtrip`.
  */
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -23,10 +23,10 @@ const consecutive = (numbers: number[]) => numbers.map((_, i) => numbers[0] + i)
 
 describe.skipIf(!folder).concurrent("zhe's clients (need STARLING_ZHE)", () => {
   it.each([
-    ['UDP, with loss', 'large-udp', []],
+    ['UDP, with loss', 'large-udp', ['-G', '', '-M', '']],
     ['TCP', 'large-tcp', ['-P', '0', '-X', '127.0.0.1:7447']],
   ])('publish and subscribe to each other over %s, in order', (_, build, args) =>
-    withNetwork({ loss: args.length === 0 ? 5 : undefined }, async (net) => {
+    withNetwork({ loss: build === 'large-udp' ? 5 : undefined }, async (net) => {
       const broker = await startBroker(net);
       const common = [...args, '-q', '-C', '64', '-D', '100'];
       const subscriber = zhe(net, `${build}/throughput`, '-s', ...common);
@@ -42,6 +42,18 @@ describe.skipIf(!folder).concurrent("zhe's clients (need STARLING_ZHE)", () => {
       expect(broker.stderr).not.toContain('warning');
     }),
   );
+
+  it('print what the simplest publisher writes, in the simplest subscriber', () =>
+    withNetwork({}, async (net) => {
+      await startBroker(net);
+      const subscriber = zhe(net, 'large-udp/sub');
+      // The subscriber blocks until a datagram comes, so it scouts only when another client's Scout wakes it late enough.
+      await subscriber.waitForLine('Starting');
+      zhe(net, 'large-udp/pub');
+      await subscriber.waitForLines(/^\d+$/, 3);
+      const numbers = subscriber.matching(/^\d+$/).map(Number);
+      expect(numbers).toEqual(consecutive(numbers));
+    }));
 
   it('publish to DDS with no URI and no lease', () =>
     withNetwork({}, async (net) => {

@@ -1,3 +1,4 @@
+import type { Timer } from '../../../dcps/index.js';
 import type { Link } from '../../transports/index.js';
 import { Budget } from '../session/budget.js';
 import { Session, type Conduit } from '../session/session.js';
@@ -14,7 +15,13 @@ import { DECLARATION_COST, sizeOf, type Change, type GlobalSelections } from './
 /** Answers that may wait for a client, beside one for each of its declarations. */
 const MAX_ANSWERS = 8192;
 
+/** zhe takes one step through its tables for each turn of its loop, and has about 130 to take before its Commit. */
+const NUDGES = 256;
+const NUDGE_DELAY = 300;
+const NUDGE_INTERVAL = 5;
+
 export interface SessionHost {
+  pid: Uint8Array;
   context: BrokerContext;
   router: Router;
   globals: GlobalSelections;
@@ -38,6 +45,7 @@ export class ClientSession {
   private readonly inbound: Budget;
   private readonly budgets: Budget[];
   private readonly dds: DdsBacklog;
+  private nudgeTimer: Timer | undefined;
 
   constructor(
     readonly pid: Uint8Array,
@@ -89,6 +97,7 @@ export class ClientSession {
 
   close(): void {
     const conduit = this.session.conduit(0);
+    this.nudgeTimer?.cancel();
     this.session.close();
     this.scope.close(conduit);
     for (const budget of this.budgets) budget.close();
@@ -128,7 +137,7 @@ export class ClientSession {
       return context.count('badSample', `a sample of ${this.label} was dropped: ${(error as Error).message}`);
     }
     let bottleneck = router.route(source, payload, reliable);
-    if (source.outlet?.wanted) bottleneck = this.forward(source, payload, reliable, conduit) ?? bottleneck;
+    if (source.outlet?.accepting) bottleneck = this.forward(source, payload, reliable, conduit) ?? bottleneck;
     if (bottleneck && reliable) bottleneck.whenRelieved(conduit.receiver.pause());
   }
 
@@ -178,10 +187,20 @@ export class ClientSession {
   private keep(change: Change, conduit: Conduit): void {
     const pending = this.uncommitted.get(conduit) ?? { changes: [], bytes: 0 };
     this.uncommitted.set(conduit, pending);
+    if (this.terms.zhe && this.terms.lease !== Infinity) this.nudgeTimer ??= this.nudge(NUDGES, NUDGE_DELAY);
     const size = sizeOf('properties' in change ? change : {});
     if (!this.inbound.take(size)) return void (pending.overflow ??= change.id);
     pending.changes.push(change);
     pending.bytes += size;
+  }
+
+  /** The loop of zhe's subscriber example turns only when a datagram comes, so its first Commit needs some. */
+  private nudge(left: number, delay: number): Timer {
+    return this.host.context.clock.setTimer(delay, () => {
+      if (left === 0 || this.uncommitted.size === 0) return;
+      this.session.batcher.addMessage(0, { kind: 'keepalive', pid: this.host.pid });
+      this.nudgeTimer = this.nudge(left - 1, NUDGE_INTERVAL);
+    });
   }
 
   private onCommit(commitId: number, conduit: Conduit, answers: Conduit): void {

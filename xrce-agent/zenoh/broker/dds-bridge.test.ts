@@ -29,6 +29,17 @@ it('carries samples to a DDS reader, taking the type from it even if it comes la
   expect(rig.log.at(-1)).toContain('does not begin with an encapsulation header');
 });
 
+it('keeps what a client writes before the broker has discovered the readers', async () => {
+  const { rig, client, peer } = await setUp();
+  for (const n of upTo(3)) await client.write('xrce://Readings', payload(n));
+  await client.write('xrce://Unwanted', payload(0));
+  await rig.run(100);
+  const reader = peer.createReader(peer.topic, ALL);
+  await rig.run(2000);
+  expect(values(reader.take())).toEqual(upTo(3));
+  expect(peer.discovery.endpoints('Unwanted')).toEqual([]);
+});
+
 it('makes a writer of the declared type and QoS', async () => {
   const { rig, client, peer } = await setUp();
   const qos = { deadline: 5000, ownership: 'exclusive', ownershipStrength: 7 };

@@ -24,6 +24,7 @@ function payloadOf({ value, type, endpoint }: ResourceSample): Uint8Array {
  * takes one way to each subscriber, so nothing loops or comes twice however many brokers there are.
  */
 export class DdsBridge implements Bridge, OutletHost {
+  discovered = false;
   readonly writing = new Set<DdsOutlet>();
   private readonly outlets = new Map<Guid, DdsOutlet>();
   private readonly readerPaths = new Map<Guid, string[]>();
@@ -34,6 +35,7 @@ export class DdsBridge implements Bridge, OutletHost {
     readonly context: BrokerContext,
     private readonly router: Router,
   ) {
+    void space.discovered().then(() => (this.discovered = true));
     space.view.catalog.watch({ path: '**', markers: [] }, (guid, entries) => this.onEndpoint(guid, entries));
     space.view.interests.listeners.add((path) => this.review(path));
   }

@@ -14,6 +14,8 @@ import type { BrokerContext } from './settings.js';
 export interface OutletHost {
   readonly space: ResourceSpace;
   readonly context: BrokerContext;
+  /** Whether what was running before the broker has been discovered. */
+  readonly discovered: boolean;
   /** Outlets with a writer, or about to have one. */
   readonly writing: Set<DdsOutlet>;
   onWriter(writer: DataWriter, outlet: DdsOutlet): void;
@@ -79,6 +81,10 @@ export class DdsOutlet implements Outlet {
     if (type && source.onMatch) this.open().catch((error: Error) => this.complain(error));
   }
 
+  get accepting(): boolean {
+    return this.wanted || !this.host.discovered;
+  }
+
   get type(): TypeSupport | undefined {
     const type = this.publication?.type;
     return type?.name === BuiltinBytes.name ? undefined : type;
@@ -104,28 +110,32 @@ export class DdsOutlet implements Outlet {
     // A writer that was made before anyone showed the resource's type or QoS gives way to one that fits.
     const guessed = !this.source.description.type && own.typeName === BuiltinBytes.name;
     const idle = writer.matchedReaders().every((other) => participant.discovery.isLocal(other));
-    if (guessed || (idle && !this.durable && explainMismatch(own, reader).length > 0)) this.close();
+    if (guessed || (idle && !this.durable && explainMismatch(own, reader).length > 0)) this.release();
   }
 
   write(payload: Uint8Array): Promise<void> {
     const timestamp = this.host.context.clock.wallClock();
     const { publication } = this;
-    let written: Promise<void>;
-    if (publication && this.queued === 0) {
-      written = this.writeTo(publication, payload, timestamp);
-    } else {
-      const kept = new Uint8Array(payload);
+    if (publication && this.queued === 0) return (this.tail = this.writeTo(publication, payload, timestamp));
+    const kept = new Uint8Array(payload);
+    const enqueue = async (): Promise<void> => {
+      if (!this.wanted) return;
       this.queued++;
-      written = this.open().then(
-        (opened) => (this.queued--, this.writeTo(opened, kept, timestamp)),
-        (error: Error) => (this.queued--, this.complain(error)),
-      );
-    }
-    return (this.tail = written);
+      const opened = await this.open().catch((error: Error) => this.complain(error));
+      this.queued--;
+      if (opened) await this.writeTo(opened, kept, timestamp);
+    };
+    return (this.tail = this.host.discovered ? enqueue() : this.host.space.discovered().then(enqueue));
+  }
+
+  close(): void {
+    // Samples that wait for discovery have yet to make the writer.
+    if (this.host.discovered) this.release();
+    else void this.tail.then(() => this.release());
   }
 
   /** Lets the writer go once it has what was written. A later write makes another. */
-  close(): void {
+  private release(): void {
     const { opening, tail, host } = this;
     if (!opening) return;
     this.opening = this.publication = undefined;
@@ -156,7 +166,7 @@ export class DdsOutlet implements Outlet {
     // The oldest writer that no publisher was declared for gives way.
     for (const other of host.writing) {
       if (host.writing.size < maxWriters) break;
-      if (!other.source.onMatch) other.close();
+      if (!other.source.onMatch) other.release();
     }
     if (host.writing.size >= maxWriters)
       return Promise.reject(new Error(`the broker has ${maxWriters} writers (maxWriters)`));
@@ -172,7 +182,7 @@ export class DdsOutlet implements Outlet {
     });
     opening.then(
       (publication) => void (this.opening === opening && (this.publication = publication)),
-      () => host.space.view.sleep(RETRY_DELAY).then(() => this.opening === opening && this.close()),
+      () => host.space.view.sleep(RETRY_DELAY).then(() => this.opening === opening && this.release()),
     );
     return (this.opening = opening);
   }

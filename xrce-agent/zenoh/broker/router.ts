@@ -32,6 +32,8 @@ export interface Bottleneck {
 export interface Outlet {
   /** Whether anything in DDS would take a sample. */
   readonly wanted: boolean;
+  /** Whether it is wanted, or it is too soon after the start to tell. */
+  readonly accepting: boolean;
   /** Whether the broker's own subscribers get the samples from DDS, history included, rather than directly. */
   readonly durable: boolean;
   /** The type that the resource has in DDS, once known. */

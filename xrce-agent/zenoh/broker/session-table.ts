@@ -55,7 +55,7 @@ export class SessionTable implements TransportListener, SessionHost {
   /** `pid` is short, so that an Accept fits the smallest MTU. */
   constructor(
     readonly context: BrokerContext,
-    private readonly pid: Uint8Array,
+    readonly pid: Uint8Array,
   ) {
     this.router = new Router(context);
   }
@@ -266,16 +266,18 @@ export class SessionTable implements TransportListener, SessionHost {
   private watchLease(row: Row): void {
     const { clock } = this.context;
     const { client } = row;
-    const { lease, resumable } = client.terms;
+    const { lease, resumable, zhe } = client.terms;
+    // An idle zhe may renew its own lease only when a datagram wakes it.
+    const silence = lease / (zhe ? 4 : 2);
     const now = clock.now();
     if (now - row.heardAt >= lease)
       return this.end(client, CloseReason.success, `its lease of ${lease} ms ran out`);
-    if (now - row.sentAt >= lease / 2) {
+    if (now - row.sentAt >= silence) {
       row.sentAt = now;
       client.session.batcher.addMessage(0, { kind: 'keepalive', pid: this.pid });
       if (resumable) client.session.synchBestEffort();
     }
-    const due = Math.min(row.heardAt + lease, row.sentAt + lease / 2);
+    const due = Math.min(row.heardAt + lease, row.sentAt + silence);
     row.timer = clock.setTimer(Math.max(1, due - now), () => this.watchLease(row));
   }
 }

@@ -36,6 +36,20 @@ describe('routing', () => {
     expect(await rig.settle(a.ping())).toBeLessThan(10);
   });
 
+  it('packs a batch into as few messages as fit, at a byte of protocol for each sample', async () => {
+    const { rig, a, b } = await setUp();
+    const { seen } = await rig.follow(b, 'xrce://a');
+    const publisher = await rig.settle(a.publisher('xrce://a'));
+    await rig.run(1000);
+    a.traffic.sent.length = 0;
+    const payloads = numbers(1000).map((it) => it.padStart(4));
+    await publisher.writeBatch(payloads.map(bytes));
+    await rig.run();
+    expect(seen).toEqual(payloads);
+    expect(a.traffic.sent.flatMap(decodeAll).map(({ kind }) => kind)).toEqual(Array(4).fill('batch'));
+    expect(Buffer.concat(a.traffic.sent).length).toBe(1000 * 5 + 4 * 5 - 1);
+  });
+
   it('applies a predicate, and says when it has no type for one', async () => {
     const { rig, a, b } = await setUp();
     const { samples } = await rig.follow(b, 'xrce://*/T?{value > 1}');

@@ -9,50 +9,26 @@ import {
 import type { Connector } from '../../transports/index.js';
 import { checkInteger } from '../session/check-integer.js';
 import type { Conduit, Session } from '../session/session.js';
-import {
-  describeStatus,
-  subscriptionModes,
-  type Declaration,
-  type Nat,
-  type Schedule,
-  type Sequenced,
-} from '../wire/messages.js';
+import { describeStatus, type Declaration, type Nat, type Sequenced } from '../wire/messages.js';
+import { dataMessages, type DataMessage } from './data-messages.js';
 import { Declarations, type Declared } from './declarations.js';
 import type { ZenohPublisher, ZenohSample, ZenohSubscriber } from './entities.js';
 import { Initiator } from './initiator.js';
 import { connectorFor, scout, type ZenohScoutOptions } from './locator.js';
 import {
   declaredProperties,
+  scheduleOf,
   ZenohError,
   type ZenohClientOptions,
   type ZenohResourceOptions,
   type ZenohSubscribeOptions,
 } from './options.js';
-import { WriteQueue, type DataMessage } from './write-queue.js';
+import { WriteQueue } from './write-queue.js';
 
 const DEFAULT_TIMEOUT = 10_000;
 const LINGER = 1000;
 const GOODBYE = 250;
 const PING_RETRY = 500;
-/** What a waiting write takes beside its payload. */
-const WRITE_OVERHEAD = 128;
-
-function scheduleOf({
-  mode = 'push',
-  origin = 0,
-  period,
-  duration,
-}: ZenohSubscribeOptions): Schedule | undefined {
-  if (!subscriptionModes.includes(mode))
-    throw new RangeError(`mode is ${mode}; it must be one of ${subscriptionModes.join(', ')}`);
-  if (mode === 'push' || mode === 'pull') return undefined;
-  const checked = checkInteger('period', period, 2);
-  return {
-    origin: checkInteger('origin', origin, 0),
-    period: checked,
-    duration: checkInteger('duration', duration, 1, checked - 1),
-  };
-}
 
 /** A client of the Zenoh draft of 2017. It opens again, and declares again, if its broker restarts. */
 export class ZenohClient {
@@ -116,18 +92,18 @@ export class ZenohClient {
       properties: [],
     }));
     const { id, conduit } = entity;
-    const send = async (payloads: readonly Uint8Array[], single: boolean): Promise<void> => {
+    const send = async (payloads: readonly Uint8Array[]): Promise<void> => {
       if (!this.#declarations.own.has(id)) throw new ZenohError(`the publisher of ${entity.uri} is closed`);
-      const samples = payloads.map((payload) => ({ payload: this.#copy(payload) }));
-      const size = samples.reduce((sum, { payload }) => sum + payload.length, 0);
+      const copies = payloads.map((payload) => this.#copy(payload));
       // The draft forbids sending what nobody wants.
-      if (samples.length === 0 || (!entity.matched && this.connected)) return;
-      const common = { reliable, sync: false, sn: 0, id };
-      return this.#send(
-        single ? { kind: 'stream', ...common, ...samples[0] } : { kind: 'batch', ...common, samples },
-        size,
-        conduit,
-      );
+      if (!entity.matched && this.connected) return;
+      let last: Promise<void> | undefined;
+      this.#checkRoom(conduit);
+      for (const message of dataMessages(id, reliable, copies, this.#session.batcher.room(conduit))) {
+        last?.catch(() => undefined);
+        last = this.#send(message, conduit);
+      }
+      return last;
     };
     return {
       resource: entity.uri,
@@ -136,8 +112,8 @@ export class ZenohClient {
       },
       waitForSubscribers: (wait) =>
         this.#until(() => entity.matched, `a subscriber to ${entity.uri}`, wait, Infinity),
-      write: (payload) => send([payload], true),
-      writeBatch: (payloads) => send(payloads, false),
+      write: (payload) => send([payload]),
+      writeBatch: send,
       close: async (wait) => {
         if (!this.#failure) await this.flush({ timeout: DEFAULT_TIMEOUT, ...wait });
         await this.#forget(entity, wait);
@@ -191,11 +167,9 @@ export class ZenohClient {
       sn: 0,
       uri: formatSelection(resource),
     };
-    return this.#send(
-      { kind: 'write', ...message, payload: this.#copy(payload) },
-      payload.length,
-      this.#conduitOf(options),
-    );
+    const conduit = this.#conduitOf(options);
+    this.#checkRoom(conduit);
+    return this.#send({ kind: 'write', ...message, payload: this.#copy(payload) }, conduit);
   }
 
   /** Waits until the broker has acknowledged every reliable write. It does so for a durable one once that is kept. */
@@ -283,19 +257,21 @@ export class ZenohClient {
 
   #copy(payload: Uint8Array): Uint8Array {
     if (!(payload instanceof Uint8Array)) throw new TypeError('a payload is a Uint8Array');
+    checkInteger("the payload's length (maxSampleSize)", payload.length, 0, this.#initiator.maxSampleSize);
     return Buffer.from(payload);
   }
 
-  #send(message: DataMessage, size: number, conduit: number): Promise<void> | undefined {
+  #checkRoom(conduit: number): void {
     if (this.#failure) throw this.#failure;
-    checkInteger("the payload's length (maxSampleSize)", size, 0, this.#initiator.maxSampleSize);
-    if (!message.reliable)
-      return void (this.connected && this.#session.conduit(conduit).bestEffort.send(message));
-    const queue = this.#queues[conduit];
-    const { maxWaitingBytes = 64 * 2 ** 20 } = this.#options;
-    if (queue.bytes > maxWaitingBytes)
-      throw new ZenohError(`${queue.bytes} bytes wait for the broker (maxWaitingBytes): await each write`);
-    return queue.push(message, size + WRITE_OVERHEAD);
+    const { bytes } = this.#queues[conduit];
+    if (bytes <= (this.#options.maxWaitingBytes ?? 64 * 2 ** 20)) return;
+    throw new ZenohError(`${bytes} bytes wait for the broker (maxWaitingBytes): await each write`);
+  }
+
+  #send(message: DataMessage, conduit: number): Promise<void> | undefined {
+    if (message.reliable) return this.#queues[conduit].push(message);
+    if (this.connected) this.#session.conduit(conduit).bestEffort.send(message);
+    return undefined;
   }
 
   async #declare(

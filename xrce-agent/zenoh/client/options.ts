@@ -1,7 +1,8 @@
 import { encodePolicies, type Clock, type EndpointPolicies, type WaitOptions } from '../../../dcps/index.js';
 import { printIdl } from '../../../idl-compiler/index.js';
 import { isOpaque, type TypeSupport } from '../../../xtypes/index.js';
-import type { Property, SubscriptionMode } from '../wire/messages.js';
+import { checkInteger } from '../session/check-integer.js';
+import { subscriptionModes, type Property, type Schedule, type SubscriptionMode } from '../wire/messages.js';
 import { propertyList } from '../wire/properties.js';
 
 /** The broker refused something, or the client is closed. */
@@ -87,4 +88,21 @@ export function declaredProperties({
     qos: qos && encodePolicies(qos),
   });
   return [...own, ...properties];
+}
+
+export function scheduleOf({
+  mode = 'push',
+  origin = 0,
+  period,
+  duration,
+}: ZenohSubscribeOptions): Schedule | undefined {
+  if (!subscriptionModes.includes(mode))
+    throw new RangeError(`mode is ${mode}; it must be one of ${subscriptionModes.join(', ')}`);
+  if (mode === 'push' || mode === 'pull') return undefined;
+  const checked = checkInteger('period', period, 2);
+  return {
+    origin: checkInteger('origin', origin, 0),
+    period: checked,
+    duration: checkInteger('duration', duration, 1, checked - 1),
+  };
 }

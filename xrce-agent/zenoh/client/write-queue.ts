@@ -1,8 +1,9 @@
 import { Queue } from '../../../dcps/index.js';
 import type { Conduit } from '../session/session.js';
-import type { BatchedData, StreamData, WriteData } from '../wire/messages.js';
+import type { DataMessage } from './data-messages.js';
 
-export type DataMessage = StreamData | BatchedData | WriteData;
+/** What a sample takes beside its payload. */
+const OVERHEAD = 128;
 
 interface Write {
   message: DataMessage;
@@ -28,7 +29,9 @@ export class WriteQueue {
   }
 
   /** Resolves when the window has taken the message. */
-  push(message: DataMessage, size: number): Promise<void> {
+  push(message: DataMessage): Promise<void> {
+    const samples = message.kind === 'batch' ? message.samples : [message];
+    const size = samples.reduce((sum: number, { payload }) => sum + payload.length + OVERHEAD, 0);
     const write: Write = { message, size };
     this.bytes += size;
     this.waiting.push(write);

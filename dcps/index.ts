@@ -4,7 +4,7 @@ export { SEQUENCE_NUMBER_UNKNOWN } from './core/inline-qos.js';
 export { compileFilter, type Filter } from './filter/index.js';
 export { partitionsMatch } from './qos/partition.js';
 export { partitionMatching, writerQosServing } from './qos/adapt.js';
-export { decodePolicies, encodePolicies, nodeEnvironment } from '../rtps/index.js';
+export { decodePolicies, encodePolicies, nodeEnvironment, vendorName } from '../rtps/index.js';
 export { RESOLVED } from './core/dispatcher.js';
 export { Queue } from './core/queue.js';
 export { Waiters } from './core/waiters.js';

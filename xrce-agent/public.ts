@@ -81,3 +81,4 @@ export {
   type ZenohSubscribeOptions,
   type ZenohSubscriber,
 } from './zenoh/index.js';
+export { Gateway, type GatewayLimits, type GatewayOptions } from './gateway/index.js';

@@ -6,7 +6,7 @@ export { CdrReader } from './cdr-reader.js';
 export { CdrWriter } from './cdr-writer.js';
 export { hashMemberId, MAX_MEMBER_ID } from './member-id.js';
 export { nearestName } from './nearest-name.js';
-export { codecOf } from './support.js';
+export { codecOf, withCodec } from './support.js';
 export { arrayClassOf, defaultValue } from './values/defaults.js';
 export { labelValue } from './values/unions.js';
 export * from './type-object/index.js';

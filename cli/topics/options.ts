@@ -35,13 +35,19 @@ export interface GivenQos {
   partition?: string[];
 }
 
-export function addTypeOptions(command: Command): Command {
+export function addLibraryOptions(command: Command): Command {
   const extensibility = new Option('--default-extensibility <kind>', 'of types that do not say');
   return command
     .option('--idl <file>', 'a file with the type (.idl, .msg, .xml); repeatable', repeated)
-    .option('--type <name>', 'the type in that file, or a built-in one such as DDS::String')
     .option('-I, --include <dir>', 'where included files are; repeatable', repeated)
     .addOption(extensibility.choices(['final', 'appendable', 'mutable']));
+}
+
+export function addTypeOptions(command: Command): Command {
+  return addLibraryOptions(command).option(
+    '--type <name>',
+    'the type in --idl, or a built-in one such as DDS::String',
+  );
 }
 
 export function addTopicOptions(command: Command): Command {

@@ -20,10 +20,12 @@ const ROUNDS = 5;
 const SAMPLES = 20_000;
 const SECONDS = 1;
 
-/** A transport in memory that adds up the time that the broker spends on what it is sent. */
+/** A transport in memory that times the broker on each batch of samples. */
 class TimedTransport implements Transport {
   readonly name = 'memory';
-  elapsed = 0;
+  /** Milliseconds for each byte of each batch. Their median is not thrown by another process's turn. */
+  costs: number[] = [];
+  bytes = 0;
   private listener: TransportListener | undefined;
 
   async open(listener: TransportListener): Promise<void> {
@@ -38,7 +40,9 @@ class TimedTransport implements Transport {
       const hand = (batch: Uint8Array): void => {
         const start = performance.now();
         this.listener?.onMessage(batch, link);
-        this.elapsed += performance.now() - start;
+        if (id !== 'source') return;
+        this.costs.push((performance.now() - start) / batch.length);
+        this.bytes += batch.length;
       };
       return { send: (batch) => queueMicrotask(() => hand(batch)), close: async () => undefined };
     };
@@ -70,13 +74,14 @@ async function house(size: number, domainId: number): Promise<House> {
   }
   return {
     async measure(byName) {
-      transport.elapsed = received = 0;
+      transport.costs = [];
+      transport.bytes = received = 0;
       for (let n = 0; n < SAMPLES; n++) {
         const i = (n * 7919) % size;
         await (byName ? source.write(uris[i], payload) : publishers[i].write(payload));
       }
       while (received < SAMPLES) await turn();
-      return (transport.elapsed * 1e6) / SAMPLES;
+      return (median(transport.costs) * transport.bytes * 1e6) / SAMPLES;
     },
     close: () => Promise.all([source.close(), sink.close()]).then(() => broker.close()),
   };

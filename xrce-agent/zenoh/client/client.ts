@@ -23,12 +23,12 @@ import {
   type ZenohResourceOptions,
   type ZenohSubscribeOptions,
 } from './options.js';
+import { Pinger } from './pinger.js';
 import { WriteQueue } from './write-queue.js';
 
 const DEFAULT_TIMEOUT = 10_000;
 const LINGER = 1000;
 const GOODBYE = 250;
-const PING_RETRY = 500;
 
 /** A client of the Zenoh draft of 2017. It opens again, and declares again, if its broker restarts. */
 export class ZenohClient {
@@ -38,9 +38,8 @@ export class ZenohClient {
   readonly #waiters: Waiters;
   readonly #declarations = new Declarations(() => this.#onDeclarations());
   readonly #queues: WriteQueue[];
-  readonly #pings = new Map<Nat, number | undefined>();
+  readonly #pinger: Pinger;
   readonly #warned = new Set<string>();
-  #nextPing = 0;
   /** While a new session is being told the declarations, nobody knows which publishers are matched. */
   #redeclaring = false;
   #failure: Error | undefined;
@@ -50,12 +49,15 @@ export class ZenohClient {
     this.#options = options;
     this.#clock = options.clock ?? nodeEnvironment;
     this.#waiters = new Waiters(this.#clock);
+    this.#pinger = new Pinger(this.#clock, this.#waiters, (hash) =>
+      this.#session.batcher.addMessage(0, { kind: 'ping', hash }),
+    );
     const notify = (): void => this.#waiters.notify();
     this.#initiator = new Initiator(connector, options, this.#clock, {
       onOpen: (resumed) => resumed || this.#startOver(),
       onMessage: (message, conduit) => this.#onMessage(message, conduit),
       onReady: ({ id }) => this.#queues[id].pump(),
-      onPong: (hash) => this.#pings.has(hash) && this.#pings.set(hash, this.#clock.now()) && notify(),
+      onPong: (hash) => this.#pinger.onPong(hash),
       onProblem: (counter, explanation) => this.#warn(counter, explanation),
       onRefused: (error) => void this.#fail(error),
       onStateChange: () => queueMicrotask(notify),
@@ -183,28 +185,8 @@ export class ZenohClient {
   }
 
   /** The round trip to the broker, in milliseconds. */
-  async ping(options?: WaitOptions): Promise<number> {
-    const sentAt = new Map<number, number>();
-    const send = (): void => {
-      const hash = this.#nextPing++ & 0xffff;
-      sentAt.set(hash, this.#clock.now());
-      this.#pings.set(hash, undefined);
-      this.#session.batcher.addMessage(0, { kind: 'ping', hash });
-      timer = this.#clock.setTimer(PING_RETRY, send);
-    };
-    let timer = this.#clock.setTimer(0, send);
-    const answered = (): [number, number] | undefined =>
-      [...sentAt].find(([hash]) => this.#pings.get(hash) !== undefined);
-    try {
-      const [hash, start] = await this.#waiters.until(answered, () => 'a Pong', {
-        timeout: DEFAULT_TIMEOUT,
-        ...options,
-      });
-      return (this.#pings.get(hash) as number) - start;
-    } finally {
-      timer.cancel();
-      for (const hash of sentAt.keys()) this.#pings.delete(hash);
-    }
+  ping(options?: WaitOptions): Promise<number> {
+    return this.#pinger.ping({ timeout: DEFAULT_TIMEOUT, ...options });
   }
 
   /** Renews the lease, then sends and receives nothing until `wake`. The broker keeps the samples meanwhile. */

@@ -5,7 +5,7 @@ import { starling, withNetwork, type Host, type Program } from '../harness/index
 import { inTurn, program, throughput, typical, type Second } from './contenders.js';
 import { figure, printTable } from './table.js';
 
-const FLOOD_SECONDS = 4;
+const FLOOD_SECONDS = 3;
 const CLIENTS = 500;
 const CROWD_SECONDS = 10;
 

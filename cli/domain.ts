@@ -8,6 +8,8 @@ import { printError, printNote, UsageError } from './terminal.js';
 
 export interface DomainOptions {
   domain?: number;
+  domainTag?: string;
+  announcedAddress?: string;
   interface?: string[];
   peer?: string[];
   localhostOnly?: boolean;
@@ -22,8 +24,10 @@ const OUTPUT_GRACE = 1000;
 export function addDomainOptions(command: Command): Command {
   return command
     .option('--domain <id>', 'the DDS domain (default: 0)', wholeNumber(0, MAX_DOMAIN_ID))
+    .option('--domain-tag <tag>', 'meet only participants with this tag')
     .option('--interface <name>', 'use only this interface, by name or address; repeatable', repeated)
     .option('--peer <host>', 'also announce to this host[:port] by unicast; repeatable', repeated)
+    .option('--announced-address <ip>', 'also tell peers to send here, for NAT and containers')
     .option('--localhost-only', 'send and receive on loopback alone')
     .option('--no-multicast', 'discover through --peer and on this host only')
     .option('--ipv6', 'use IPv6 instead of IPv4')
@@ -52,6 +56,8 @@ export async function withNetwork(
   });
   const network: NetworkOptions = {
     domainId: options.domain,
+    domainTag: options.domainTag,
+    announcedAddress: options.announcedAddress,
     interfaces: options.interface,
     peers: options.peer,
     localhostOnly: options.localhostOnly,

@@ -5,8 +5,13 @@ import { printable } from './terminal.js';
  * That ends when there is room, the pipe closes or the signal aborts.
  */
 export function printLine(text: string, signal?: AbortSignal): Promise<void> | undefined {
+  return printVerbatim(printable(text), signal);
+}
+
+/** As `printLine`, for text that has been made printable and then coloured. */
+export function printVerbatim(text: string, signal?: AbortSignal): Promise<void> | undefined {
   const { stdout } = process;
-  if (stdout.write(`${printable(text)}\n`) || !stdout.writableNeedDrain || signal?.aborted) return undefined;
+  if (stdout.write(`${text}\n`) || !stdout.writableNeedDrain || signal?.aborted) return undefined;
   return new Promise((resolve) => {
     const finish = (): void => {
       stdout.off('drain', finish).off('error', finish);

@@ -313,6 +313,10 @@ export interface PeerReport {
   locator: Locator | undefined;
   /** Whether it has ever replied to us, as opposed to only announcing itself. */
   answered: boolean;
+  /** Whether all the writers and readers that it had when we met have been announced to us. */
+  endpointsKnown: boolean;
+  /** The addresses that its datagrams lately came from. */
+  sources: string[];
   silentFor: number;
 }
 

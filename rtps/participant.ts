@@ -230,11 +230,13 @@ class Participant implements contract.RtpsParticipant, EndpointHost {
       ports: transport.ports,
       interfaces: transport.report(),
       receiveBuffer: transport.receiveBuffer,
-      peers: this.discovery.spdp.peers().map(({ data, metatraffic, answered, heardAt }) => ({
-        guid: data.guid,
-        locator: metatraffic.locator,
-        answered,
-        silentFor: now - heardAt,
+      peers: this.discovery.spdp.peers().map((peer) => ({
+        guid: peer.data.guid,
+        locator: peer.metatraffic.locator,
+        answered: peer.answered,
+        endpointsKnown: this.discovery.sedp.hasAllOf(peer),
+        sources: [...peer.freshSources],
+        silentFor: now - peer.heardAt,
       })),
       counters: this.diagnostics.report(),
     };

@@ -5,7 +5,7 @@ export * from './public.js';
 export { CdrReader } from './cdr-reader.js';
 export { CdrWriter } from './cdr-writer.js';
 export { hashMemberId, MAX_MEMBER_ID } from './member-id.js';
-export { nearestName } from './nearest-name.js';
+export { editDistance, nearestName } from './nearest-name.js';
 export { codecOf, withCodec } from './support.js';
 export { arrayClassOf, defaultValue } from './values/defaults.js';
 export { labelValue } from './values/unions.js';

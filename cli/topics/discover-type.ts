@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { explainAbsence } from '../../dcps/diagnostics/index.js';
 import type { DomainParticipant, EndpointData } from '../../dcps/index.js';
 import type { TypeSupport } from '../../xtypes/index.js';
-import { explainAbsence } from './silence.js';
 
 /** How long to wait for an endpoint that offers the type, after one that does not. */
 const PATIENCE = 1500;

@@ -1,20 +1,10 @@
 /** Why nothing flows on a topic, as far as discovery tells. */
+import { explainAbsence } from '../../dcps/diagnostics/index.js';
 import { explainMismatch, type DomainParticipant } from '../../dcps/index.js';
-import { nearestName } from '../../xtypes/index.js';
 import { printNote } from '../terminal.js';
 
 /** Time enough for the other endpoints to appear, or for ours to adapt. */
 const GRACE = 1000;
-
-/** Says that nothing of this kind is on the topic, and names a topic that may have been meant. */
-export function explainAbsence(participant: DomainParticipant, topic: string, what: string): string {
-  const others = new Set(participant.discovery.endpoints().map(({ topicName }) => topicName));
-  others.delete(topic);
-  const inRos = `rt/${topic.replace(/^\//, '')}`;
-  const near = others.has(inRos) ? inRos : nearestName(topic, others);
-  const hint = near === undefined ? '' : `; did you mean '${near}'?`;
-  return `no ${what} was found on '${topic}' in domain ${participant.domainId}${hint}`;
-}
 
 /** Undefined unless there are endpoints to match, and all are in other partitions than ours. */
 function explainPartitions({ discovery }: DomainParticipant, topic: string): string | undefined {

@@ -67,6 +67,7 @@ class BuiltinWriter extends StatefulWriter {
 export class BuiltinTopic {
   readonly writer: BuiltinWriter;
   private readonly reader: StatefulReader<Peer>;
+  private readonly caughtUp = new WeakSet<Peer>();
 
   constructor(
     private readonly context: EndpointContext,
@@ -87,7 +88,7 @@ export class BuiltinTopic {
       },
       onLost: ignore,
       onAsserted: ignore,
-      onCaughtUp: ignore,
+      onCaughtUp: (peer: Peer): void => void this.caughtUp.add(peer),
     };
     this.reader = new StatefulReader(
       context,
@@ -104,6 +105,10 @@ export class BuiltinTopic {
 
   isReadBy({ data }: Peer): boolean {
     return (data.builtinEndpoints & (2 << this.ids.writerBit)) !== 0;
+  }
+
+  isCaughtUpWith(peer: Peer): boolean {
+    return this.caughtUp.has(peer) || (peer.data.builtinEndpoints & (1 << this.ids.writerBit)) === 0;
   }
 
   isAcknowledgedBy(peer: Peer, sequenceNumber: number): boolean {

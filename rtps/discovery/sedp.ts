@@ -104,6 +104,12 @@ export class Sedp {
     this.listener.onEndpointGone(entry.data, how);
   }
 
+  hasAllOf(peer: Peer): boolean {
+    const caughtUp = Object.values(this.topics).map((topic) => topic.isCaughtUpWith(peer));
+    // OpenDDS 3.13 sends no HEARTBEAT for a built-in writer that has nothing to announce.
+    return peer.implementation === 'opendds' ? caughtUp.includes(true) : !caughtUp.includes(false);
+  }
+
   removeAllOf(peer: Peer, how: Departure): void {
     for (const entry of this.remote.get(peer)?.values() ?? [])
       this.remove(peer, entry, entry.leaving ? 'left' : how);

@@ -46,7 +46,7 @@ export class Peer {
   private readonly routes = new Map<string, { route: Route; offered: () => readonly Locator[] }>();
   /** When each address last carried an announcement. */
   private readonly sources = new Map<string, number>();
-  private freshSources: string[];
+  freshSources: readonly string[];
   private latestSource: string;
   private allowance = INITIAL_ALLOWANCE;
 

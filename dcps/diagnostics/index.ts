@@ -1,0 +1,13 @@
+export { watchChanges, type Change } from './changes.js';
+export { diagnose, type Diagnosis } from './diagnose.js';
+export type { Finding, Party } from './finding.js';
+export type { TopicState, TopicVerdict } from './flow.js';
+export { awaitDiscovery } from './patience.js';
+export { explainAbsence } from './similar-names.js';
+export {
+  survey,
+  type EndpointSummary,
+  type ParticipantSummary,
+  type Survey,
+  type TopicSummary,
+} from './survey.js';

@@ -16,6 +16,13 @@ import { figure, median, printTable } from './table.js';
 
 const payload = Buffer.alloc(32);
 const SIZES = [1000, 10_000];
+/** Traffic on all of 10,000 resources also outgrows the processor's cache, so both are shown. */
+const CASES: [name: string, byName: boolean, busy: number][] = [
+  ['StreamData, traffic on 1,000', false, 1000],
+  ['StreamData, traffic on all', false, Infinity],
+  ['WriteData, traffic on 1,000', true, 1000],
+  ['WriteData, traffic on all', true, Infinity],
+];
 const ROUNDS = 5;
 const SAMPLES = 20_000;
 const SECONDS = 1;
@@ -50,8 +57,8 @@ class TimedTransport implements Transport {
 }
 
 interface House {
-  /** Nanoseconds of the broker's time for each sample. */
-  measure(byName: boolean): Promise<number>;
+  /** Nanoseconds of the broker's time for each sample, with traffic on at most `busy` resources. */
+  measure(byName: boolean, busy: number): Promise<number>;
   close(): Promise<unknown>;
 }
 
@@ -73,11 +80,11 @@ async function house(size: number, domainId: number): Promise<House> {
     publishers.push((await Promise.all([source.publisher(uri), subscribed]))[0]);
   }
   return {
-    async measure(byName) {
+    async measure(byName, busy) {
       transport.costs = [];
       transport.bytes = received = 0;
       for (let n = 0; n < SAMPLES; n++) {
-        const i = (n * 7919) % size;
+        const i = (n * 7919) % Math.min(size, busy);
         await (byName ? source.write(uris[i], payload) : publishers[i].write(payload));
       }
       while (received < SAMPLES) await turn();
@@ -90,18 +97,13 @@ async function house(size: number, domainId: number): Promise<House> {
 async function routing(): Promise<void> {
   const houses = await Promise.all(SIZES.map((size, i) => house(size, i + 1)));
   const rows = [['Routing, ns a sample', ...SIZES.map((size) => `${figure(size)} resources`), 'Ratio']];
-  for (const byName of [false, true]) {
+  for (const [name, byName, busy] of CASES) {
     const times = houses.map((): number[] => []);
     for (let round = 0; round <= ROUNDS; round++) {
-      for (const [i, each] of houses.entries()) times[i].push(await each.measure(byName));
+      for (const [i, each] of houses.entries()) times[i].push(await each.measure(byName, busy));
     }
     const [few, many] = times.map((rounds) => median(rounds.slice(1)));
-    rows.push([
-      byName ? 'WriteData, by name' : 'StreamData, by id',
-      figure(few),
-      figure(many),
-      (many / few).toFixed(2),
-    ]);
+    rows.push([name, figure(few), figure(many), (many / few).toFixed(2)]);
   }
   await Promise.all(houses.map((each) => each.close()));
   printTable(rows);

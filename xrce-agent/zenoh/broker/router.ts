@@ -147,8 +147,7 @@ export class Router {
   route(source: Source, payload: Uint8Array, reliable: boolean): Bottleneck | undefined {
     let bottleneck: Bottleneck | undefined;
     for (const target of source.targets ?? this.targetsOf(source)) {
-      if (target.description.selection.predicate !== undefined && !this.passes(source, target, payload))
-        continue;
+      if (target.filtered && !this.passes(source, target, payload)) continue;
       target.offer(source.origin, payload, reliable);
       if (target.congested) bottleneck = target;
     }

@@ -23,6 +23,10 @@ const MAX_OPEN_PULLS = 1024;
 /** One subscription of one client: its mode, and the samples that wait for it. */
 export class Subscriber implements Bottleneck {
   readonly description: Description;
+  // Routing to one of many subscribers costs what it reads from memory, so all that it needs is on this object.
+  readonly filtered: boolean;
+  private readonly reliable: boolean;
+  private stored = 0;
   /** Whether samples must say which resource they are of. */
   private readonly names: boolean;
   private readonly pulls: boolean;
@@ -48,6 +52,8 @@ export class Subscriber implements Bottleneck {
   ) {
     const { description, mode, schedule } = terms;
     this.description = description;
+    this.filtered = description.selection.predicate !== undefined;
+    this.reliable = description.reliable;
     // zhe looks a sample up by `prid`, which it would not know; and a URI without the scheme is zhe's form.
     this.names =
       !isTrivial(description.selection.path) && !outbox.traits.zhe && description.text.includes(SCHEME);
@@ -57,9 +63,9 @@ export class Subscriber implements Bottleneck {
 
   /** Only a subscriber that is awake and pushed to holds publishers back. The others lose their oldest samples. */
   get congested(): boolean {
-    if (this.queue.length === 0 || this.terms.mode !== 'push') return false;
+    if (this.stored === 0 || this.terms.mode !== 'push') return false;
     const { budget, context } = this.outbox;
-    const full = 2 * this.queue.length >= context.limits.maxQueuedSamples || 2 * budget.used >= budget.limit;
+    const full = 2 * this.stored >= context.limits.maxQueuedSamples || 2 * budget.used >= budget.limit;
     return full && this.untilStall > 0;
   }
 
@@ -72,14 +78,10 @@ export class Subscriber implements Bottleneck {
     const { conduit, outbox, timetable } = this;
     if (this.closed || (outbox.traits.zhe && !this.fitsWhole(origin, payload))) return;
     const pushing = !this.pulls && (!timetable || timetable.isOpen);
-    if (
-      pushing &&
-      !(reliable && this.description.reliable) &&
-      (!this.names || outbox.isKnown(origin, conduit))
-    ) {
-      if (this.queue.length === 0 || !timetable) return this.send(origin, payload, false);
+    if (pushing && !(reliable && this.reliable) && (!this.names || outbox.isKnown(origin, conduit))) {
+      if (this.stored === 0 || !timetable) return this.send(origin, payload, false);
     }
-    if (pushing && this.queue.length === 0 && conduit.sender.ready) return this.send(origin, payload, true);
+    if (pushing && this.stored === 0 && conduit.sender.ready) return this.send(origin, payload, true);
     this.store(origin, payload);
     if (pushing) this.release();
     else if (!this.pulls) timetable?.awaitOpening();
@@ -107,7 +109,7 @@ export class Subscriber implements Bottleneck {
     this.closed = true;
     this.timetable?.close();
     this.outbox.cancelTurn(this.conduit, this.takeTurn);
-    while (this.queue.length > 0) this.shift();
+    while (this.stored > 0) this.shift();
     this.relieve();
   }
 
@@ -156,30 +158,30 @@ export class Subscriber implements Bottleneck {
         'queueFull',
         `${label()} lost a sample of ${this.description.uri}: too many wait for it (${limit})`,
       );
-    if (this.queue.length >= context.limits.maxQueuedSamples) {
+    if (this.stored >= context.limits.maxQueuedSamples) {
       this.shift();
       drop('maxQueuedSamples');
     }
     while (!budget.take(payload.length + OVERHEAD)) {
       drop('maxQueuedBytes');
-      if (this.queue.length === 0 || payload.length + OVERHEAD > budget.limit) return;
+      if (this.stored === 0 || payload.length + OVERHEAD > budget.limit) return;
       this.shift();
     }
     // A copy, since the payload is a view of a whole datagram.
     this.queue.push({ origin, payload: new Uint8Array(payload) });
+    this.stored++;
   }
 
   private shift(): Stored {
     const stored = this.queue.shift() as Stored;
+    this.stored--;
     this.outbox.budget.give(stored.payload.length + OVERHEAD);
     if (this.released > 0) this.released--;
     return stored;
   }
 
   private release(): void {
-    this.released = this.pulls
-      ? Math.min(this.queue.length, this.released + this.requested)
-      : this.queue.length;
+    this.released = this.pulls ? Math.min(this.stored, this.released + this.requested) : this.stored;
     this.requested = 0;
     if (this.released > 0 || this.openPulls > 0) this.outbox.awaitTurn(this.conduit, this.takeTurn);
   }

@@ -8,3 +8,4 @@ export { decodePolicies, encodePolicies, nodeEnvironment, vendorName } from '../
 export { RESOLVED } from './core/dispatcher.js';
 export { Queue } from './core/queue.js';
 export { Waiters } from './core/waiters.js';
+export { isService, SELECTIONS } from './domain/service-mark.js';

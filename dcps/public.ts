@@ -56,6 +56,13 @@ export type { WaitOptions } from './core/waiters.js';
 export type { BuiltinTopicData, BuiltinTopicName, TopicData } from './domain/builtin-topics.js';
 export type { Discovery, DiscoveryChange } from './domain/discovery.js';
 export { DomainParticipant, type ParticipantOptions, type ParticipantQos } from './domain/participant.js';
+export {
+  DurabilityService,
+  StoreError,
+  type DurabilityOptions,
+  type KeptTopic,
+  type StoreFault,
+} from './durability/index.js';
 export type { TypeLookupOptions } from './type-lookup/index.js';
 export { FilterError } from './filter/index.js';
 export { DataWriter, type AnyWriter } from './publication/data-writer.js';

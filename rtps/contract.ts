@@ -234,6 +234,11 @@ export interface RtpsReader<W> {
   unmatch(writer: Guid): void;
   /** There is room again: offers the held changes anew, within this call. Cheap when none is held. */
   resume(): void;
+  /**
+   * Goes on delivering a matched writer's changes, but acknowledges none from `sequenceNumber` on, until this
+   * is called with a higher one. `Infinity` ends it.
+   */
+  deferAcknowledgment(writer: Guid, sequenceNumber: number): void;
   close(): void;
 }
 

@@ -178,7 +178,10 @@ class Participant implements contract.RtpsParticipant, EndpointHost {
       this.discovery.probe(peer);
       return peer.ackNacks;
     };
-    return { ...kinds, implementation, process: processOf(peer.data), group, route, probe };
+    // Cyclone DDS asks for history under transient-local alone.
+    const skipsAnnounced =
+      implementation === 'cyclone' && kinds.durable && qos.durability !== 'transient-local';
+    return { ...kinds, implementation, skipsAnnounced, process: processOf(peer.data), group, route, probe };
   }
 
   introduce(writer: StatefulWriter, reader: contract.Guid): void {

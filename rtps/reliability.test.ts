@@ -8,6 +8,23 @@ const durable = { durability: 'transient-local' } as const;
 const bestEffort = { reliability: 'best-effort' } as const;
 
 describe('a reliable keep-all reader', () => {
+  test('that defers acknowledgement goes on receiving, under loss too, and acknowledges as far as it allows', async () => {
+    const { net, writer, reader } = await pair();
+    const defer = (from: number) => reader.endpoint.deferAcknowledgment(writer.endpoint.guid, from);
+    net.faults = { loss: 0.2 };
+    defer(11);
+    writer.stream(upTo(200), () => 1000);
+    await net.runUntil(() => reader.got.length > 11);
+    await net.runFor(5000);
+    expect(writer.endpoint.acknowledged).toBe(10);
+    defer(13);
+    await net.runFor(5000);
+    expect(writer.endpoint.acknowledged).toBe(12);
+    defer(Infinity);
+    await net.runUntil(() => writer.settled);
+    expect(reader.got).toEqual(upTo(200));
+  });
+
   test('gets every sample once and in order under loss, duplication, reordering and healed partitions', async () => {
     const percent = (max: number) => fc.integer({ min: 0, max }).map((value) => value / 100);
     const faults = fc.record({

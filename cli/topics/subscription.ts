@@ -86,8 +86,14 @@ export class Subscription {
     }
   }
 
-  private accepts(lane: Lane, { validData, writerGuid, sequenceNumber }: Received['info']): boolean {
+  private accepts(
+    lane: Lane,
+    { validData, writerGuid, sequenceNumber, originalWriter }: Received['info'],
+  ): boolean {
     if (!validData) return false;
+    // A reader drops a durability service's copy only of what it has had itself.
+    const originalLane = originalWriter && this.sources.get(originalWriter.writerGuid)?.lane;
+    if (originalLane && originalLane !== lane) return false;
     const source = this.sources.get(writerGuid);
     if (!source) return true;
     if (source.lane === lane) source.settled = true;

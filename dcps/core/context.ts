@@ -18,4 +18,6 @@ export interface Context {
   types: TypeLookup;
   /** How long a closing writer waits for acknowledgements. */
   linger: number;
+  /** Closed with the participant, after its writers, whose last changes they may have to keep. */
+  services: Set<{ close(): Promise<void> }>;
 }

@@ -44,6 +44,7 @@ export function createContext(
     liveliness: new LivelinessMonitor(engine),
     types,
     linger,
+    services: new Set(),
   };
 }
 

@@ -9,6 +9,7 @@ import {
 } from '../qos/compatibility.js';
 import type { LocalEndpointType, TypeLookup, TypeVerdict } from '../type-lookup/index.js';
 import type { Discovery } from './discovery.js';
+import { isService, servesNothing } from './service-mark.js';
 
 /** One of our writers or readers, as matching sees it. */
 export interface LocalEndpoint {
@@ -126,12 +127,13 @@ export class Matcher {
     pairings.set(remote.guid, pairing);
     const round = ++pairing.round;
     const [writer, reader] = own.side === 'writer' ? [own, remote] : [remote, own];
-    if (this.ignores(writer, reader)) return local.unmatch(remote.guid);
+    if (this.ignores(writer, reader) || servesNothing(writer, reader)) return local.unmatch(remote.guid);
 
     /** Returns whether the reason is a new one. */
     const refuse = (code: string, reason: string): boolean => {
       local.unmatch(remote.guid);
-      if (pairing.refusal === reason) return false;
+      // A durability service has a reader for each kind of writer, so its near misses mean nothing.
+      if (pairing.refusal === reason || isService(reader)) return false;
       pairing.refusal = reason;
       pairing.explanation = `${reason} (the other side is ${describeEndpoint(remote)})`;
       // The two sides of a pair in this participant word a type's fault differently, and one warning will do.
@@ -158,7 +160,7 @@ export class Matcher {
         return;
       }
       pairing.refusal = pairing.explanation = undefined;
-      if (verdict.explanation) this.reportUnchecked(local, remote, verdict.explanation);
+      if (verdict.explanation && !isService(reader)) this.reportUnchecked(local, remote, verdict.explanation);
       local.match(remote);
     });
   }

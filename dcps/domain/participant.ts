@@ -272,12 +272,13 @@ export class DomainParticipant extends Entity<ParticipantEvents> {
 
   /** @internal */
   protected override async onClose(): Promise<void> {
-    const { engine, types, liveliness, discovery } = this.context;
+    const { engine, types, liveliness, discovery, services } = this.context;
     this.#waiters.close(this.closedError);
     discovery.waiters.close(this.closedError);
     // Readers go first, so that no writer lingers for one of our own.
     for (const subscriber of this.#open(Subscriber)) void subscriber.close();
     await super.onClose();
+    await Promise.allSettled([...services].map((service) => service.close()));
     types.close();
     liveliness.close();
     await engine.close();

@@ -20,6 +20,7 @@ import {
 import { countedWait, Waiters, type WaitOptions } from '../core/waiters.js';
 import { Endpoint } from '../domain/endpoint.js';
 import type { Lease } from '../domain/liveliness.js';
+import { isService, outlivesWriter, SELECTIONS } from '../domain/service-mark.js';
 import type { Resolved, WriterOptions } from '../qos/options.js';
 import { applyQos, defaultQos } from '../qos/resolve.js';
 import type { Topic } from '../topic/topic.js';
@@ -168,13 +169,13 @@ export class DataWriter<T = unknown, Input = T> extends Endpoint<
     return this.waiters.until(find, () => `a reader of ${show(this.topic.name)}${this.matchHint()}`, options);
   }
 
-  /** Resolves when every matched reliable reader has all that was written before this call. */
+  /** Resolves when every matched reliable reader, and any durability service, has all that was written before this call. */
   async waitForAcknowledgments(options?: WaitOptions): Promise<void> {
     const { engine, queue } = this.#usablePath();
     let target: number | undefined;
     const acknowledged = (): boolean => {
       if (queue.length === 0) target ??= engine.lastSequenceNumber;
-      return target !== undefined && engine.acknowledged >= target;
+      return target !== undefined && engine.acknowledged >= target && !this.#awaitsService();
     };
     await this.#acknowledgments.until(
       acknowledged,
@@ -227,6 +228,7 @@ export class DataWriter<T = unknown, Input = T> extends Endpoint<
         onReaderReady: (reader) => {
           readers.ready.add(reader);
           this.waiters.notify();
+          if (outlivesWriter(qos)) this.#acknowledgments.notify();
         },
       },
     });
@@ -259,6 +261,7 @@ export class DataWriter<T = unknown, Input = T> extends Endpoint<
       qos,
       label,
     });
+    if (outlivesWriter(qos)) context.discovery.on('endpoint', this.#onEndpoint);
     this.join(engine.guid, {
       match: (reader) => {
         if (readers.put(reader)) addMatch(this.raise('publicationMatched'), reader.guid, 1);
@@ -294,7 +297,7 @@ export class DataWriter<T = unknown, Input = T> extends Endpoint<
       this.context.liveliness.unwatch(this.#lease);
       let disposing = this.ownQos.autodispose;
       const delivered = (): boolean => {
-        if (queue.length > 0) return false;
+        if (queue.length > 0 || this.#awaitsService()) return false;
         if (this.#readers.all.size === 0) return true;
         if (disposing) {
           disposing = false;
@@ -303,6 +306,7 @@ export class DataWriter<T = unknown, Input = T> extends Endpoint<
         return engine.acknowledged >= engine.lastSequenceNumber;
       };
       if (!delivered() && this.context.linger > 0) await this.#linger(delivered);
+      this.context.discovery.off('endpoint', this.#onEndpoint);
       this.#acknowledgments.close(this.closedError);
       this.#path = undefined;
       queue.close(this.closedError);
@@ -323,6 +327,18 @@ export class DataWriter<T = unknown, Input = T> extends Endpoint<
         reporter.count('closed-unacknowledged', message);
       });
   }
+
+  /** Whether a durability service has yet to match, as it creates its reader only on seeing the writer. */
+  #awaitsService(): boolean {
+    const { ownQos: qos } = this;
+    if (!outlivesWriter(qos) || qos.reliability !== 'reliable' || this.lastSequenceNumber === 0) return false;
+    const services = this.context.discovery.endpoints(SELECTIONS.topicName).filter(isService);
+    return services.some(({ participant }) => !this.#readers.hasServiceOf(participant.guid));
+  }
+
+  readonly #onEndpoint = ({ topicName }: EndpointData): void => {
+    if (topicName === SELECTIONS.topicName) this.#acknowledgments.notify();
+  };
 
   #usablePath(): WritePath {
     this.assertUsable();

@@ -3,6 +3,7 @@ import type { DynamicType } from '../../xtypes/index.js';
 import { messageOf, show } from '../core/errors.js';
 import type { Reporter } from '../core/reporter.js';
 import { describeEndpoint } from '../domain/matcher.js';
+import { isService } from '../domain/service-mark.js';
 import { compileFilter, type Filter } from '../filter/index.js';
 import { SQL_FILTER_CLASS } from '../topic/content-filtered-topic.js';
 
@@ -34,6 +35,16 @@ export class MatchedReaders {
     this.ready.delete(guid);
     this.filters.delete(guid);
     return this.all.delete(guid);
+  }
+
+  /** Whether the durability service of that participant has a reliable reader that is ready. */
+  hasServiceOf(participant: Guid): boolean {
+    return [...this.ready].some((guid) => {
+      const reader = this.all.get(guid);
+      return (
+        reader?.participant.guid === participant && isService(reader) && reader.qos.reliability === 'reliable'
+      );
+    });
   }
 
   /** Narrows an audience to the readers whose filters pass the value. One that joins later filters for itself. */

@@ -14,6 +14,7 @@ import {
 } from '../core/inline-qos.js';
 import { checkWaitOptions } from '../core/waiters.js';
 import type { Lease } from '../domain/liveliness.js';
+import { outlivesWriter } from '../domain/service-mark.js';
 import type { Resolved, WriterOptions } from '../qos/options.js';
 import type { TopicBinding } from '../topic/topic.js';
 import type { CoherentSet, Placement } from './coherent-set.js';
@@ -80,6 +81,8 @@ export class WritePath {
   private qos!: Resolved<WriterOptions>;
   /** Whether no policy of the writer asks for more than the fast path does. */
   private plain = false;
+  /** Whether a durability service, which gets no type from this writer, needs a key hash with each sample. */
+  private readonly hashesKeys: boolean;
   private unlimitedWait = true;
   /** The coherent set that this writer last wrote in, and its first change there. */
   private set: CoherentSet | undefined;
@@ -93,13 +96,15 @@ export class WritePath {
     const encoding = setup.qos.dataRepresentation[0] as Encoding;
     this.serializer = this.codec.serializer(encoding);
     this.keySerializer = this.codec.keySerializer(encoding);
+    this.hashesKeys = outlivesWriter(setup.qos) && setup.topic.keyed && !setup.topic.typeInformation();
     this.queue = new WriteQueue(this.engine, this.clock, setup.label);
     this.configure(setup.qos);
   }
 
   configure(qos: Resolved<WriterOptions>): void {
     this.qos = qos;
-    this.plain = !this.history.limited && qos.lifespan === Infinity && qos.deadline === Infinity;
+    this.plain =
+      !this.hashesKeys && !this.history.limited && qos.lifespan === Infinity && qos.deadline === Infinity;
     this.unlimitedWait = qos.maxBlockingTime === Infinity;
     this.queue.maxBytes = qos.maxWaitingBytes;
     this.history.deadlines.setPeriod(qos.deadline, () =>
@@ -284,7 +289,8 @@ export class WritePath {
   private send({ status, value, serializer, payload, time, inlineQos, audience, placement }: Change): number {
     const { topic } = this.setup;
     // A reader finds the instance of typed data in the payload, so that needs no hash.
-    const keyHash = topic.keyed && (status !== 0 || topic.opaque) ? topic.keyHash(value) : undefined;
+    const keyHash =
+      topic.keyed && (status !== 0 || topic.opaque || this.hashesKeys) ? topic.keyHash(value) : undefined;
     const set = placement?.set;
     const setStart = set === this.set ? this.setStart : this.engine.lastSequenceNumber + 1;
     if (placement) inlineQos.push(...placementParameters(placement, setStart));

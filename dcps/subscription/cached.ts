@@ -4,6 +4,7 @@ import type { InstanceKey } from '../../xtypes/index.js';
 import type { ChangeMarks } from '../core/inline-qos.js';
 import type { InstanceHandle } from '../core/statuses.js';
 import type { Lease } from '../domain/liveliness.js';
+import { isService } from '../domain/service-mark.js';
 import type { Origin, Span } from './duplicates.js';
 import type { InstanceState } from './sample-info.js';
 
@@ -15,6 +16,8 @@ export interface Arrival {
 /** A writer as one reader knows it. */
 export class MatchedWriter {
   readonly guid: Guid;
+  /** Whether it is a durability service's, which repeats other writers and has no life of its own. */
+  readonly relays: boolean;
   /** The `writers` of every instance that only it writes. */
   readonly alone: readonly MatchedWriter[] = [this];
   /** False once its lease has run out or it is unmatched. */
@@ -35,6 +38,7 @@ export class MatchedWriter {
     readonly span: Span,
   ) {
     this.guid = data.guid;
+    this.relays = isService(data);
   }
 }
 

@@ -1,4 +1,4 @@
-import { UNREGISTERED, type Clock } from '../../rtps/index.js';
+import { UNREGISTERED, type Clock, type Guid } from '../../rtps/index.js';
 import type { SampleCodec } from '../../xtypes/index.js';
 import { AlarmQueue } from '../core/alarm-queue.js';
 import { Deadlines } from '../core/deadlines.js';
@@ -29,6 +29,7 @@ export function emptyCounters(): ReaderCounters {
 }
 
 export interface RulesListener {
+  matchedWriter(guid: Guid): MatchedWriter | undefined;
   /** The cache has a new sample. */
   onSample(): void;
   /** Samples left the cache without being taken. */
@@ -51,6 +52,7 @@ export class InstanceRules {
   private readonly withheld: AlarmQueue<Instance>;
   private readonly exclusive: boolean;
   private readonly bySource: boolean;
+  private readonly durable: boolean;
   private separation = 0;
 
   constructor(
@@ -61,6 +63,7 @@ export class InstanceRules {
   ) {
     this.exclusive = qos.ownership === 'exclusive';
     this.bySource = qos.destinationOrder === 'by-source';
+    this.durable = qos.durability !== 'volatile';
     this.cache = new ReaderCache(codec, qos.history === 'keep-all' ? 0 : qos.history, clock, {
       onExpired: () => {
         this.counters.expired++;
@@ -111,6 +114,7 @@ export class InstanceRules {
 
   apply(sample: CachedSample): void {
     const { instance, writer, status } = sample;
+    if (writer.relays) return this.applyRelayed(sample);
     if (status !== UNREGISTERED) {
       this.cache.instances.register(instance, writer);
       if (!this.prevails(sample)) this.counters.filtered++;
@@ -145,16 +149,40 @@ export class InstanceRules {
     this.cache.clear();
   }
 
+  /** A durability service registers no instance: it is alive only while the original writer is. */
+  private applyRelayed(sample: CachedSample): void {
+    const { instance, marks } = sample;
+    const original = marks?.originalWriter && this.listener.matchedWriter(marks.originalWriter.writerGuid);
+    const { state, owner } = instance;
+    if (original?.alive) this.cache.instances.register(instance, original);
+    const unwritten = instance.writers.length === 0;
+    // One more sample of a writer that has gone starts no new generation.
+    if (unwritten && state === 'no-writers') instance.state = 'alive';
+    if (!this.prevails(sample)) this.counters.filtered++;
+    else if (sample.status === 0) this.applyData(sample);
+    else this.applyDispose(sample);
+    instance.owner = owner;
+    if (unwritten && instance.state === 'alive') {
+      this.deliverWithheld(instance);
+      instance.state = 'no-writers';
+      this.deadlines.stop(instance);
+      this.schedulePurge(instance);
+    }
+    this.cache.release(instance);
+  }
+
   private prevails(sample: CachedSample): boolean {
     const { instance, writer } = sample;
     if (this.exclusive) {
       if (instance.owner && instance.owner !== writer && !isStronger(writer, instance.owner)) return false;
       instance.owner = writer;
     }
-    if (this.bySource) {
+    if (this.bySource || this.durable) {
       const later = sample.seconds - instance.lastSeconds || sample.nanoseconds - instance.lastNanoseconds;
       // Every reader breaks a tie the same way, so that all end on one value.
-      if (later < 0 || (later === 0 && writer.guid > instance.lastWriter!.guid)) return false;
+      if (this.bySource && (later < 0 || (later === 0 && writer.guid > instance.lastWriter!.guid)))
+        return false;
+      if (later < 0 && racesWithService(writer, instance.lastWriter!)) return false;
       instance.lastSeconds = sample.seconds;
       instance.lastNanoseconds = sample.nanoseconds;
     }
@@ -291,4 +319,9 @@ export class InstanceRules {
 function isStronger(writer: MatchedWriter, other: MatchedWriter): boolean {
   const lead = writer.data.qos.ownershipStrength - other.data.qos.ownershipStrength;
   return lead > 0 || (lead === 0 && writer.guid < other.guid);
+}
+
+/** A service's copies and another writer's history come in any order, so there the timestamps decide. */
+function racesWithService(writer: MatchedWriter, previous: MatchedWriter): boolean {
+  return writer !== previous && (writer.relays || (previous.relays && !writer.caughtUp));
 }

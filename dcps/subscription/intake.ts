@@ -1,4 +1,10 @@
-import { DISPOSED, implementationOf, UNREGISTERED, type ReceivedChange } from '../../rtps/index.js';
+import {
+  DISPOSED,
+  implementationOf,
+  UNREGISTERED,
+  type Guid,
+  type ReceivedChange,
+} from '../../rtps/index.js';
 import type { SampleCodec } from '../../xtypes/index.js';
 import type { Context } from '../core/context.js';
 import { messageOf, show } from '../core/errors.js';
@@ -25,6 +31,7 @@ export interface IntakeSetup {
   /** Present if the subscriber has coherent access, or ordered access to the group. */
   presenter: Presenter | undefined;
   filteredBy: { filter: Filter } | undefined;
+  writers: ReadonlyMap<Guid, MatchedWriter>;
   onLost(count: number): void;
   onRejected(reason: RejectedReason, instance: Instance | undefined): void;
 }
@@ -62,6 +69,16 @@ export class Intake {
     if (change.inlineQos !== undefined) {
       marks = readMarks(change.inlineQos, change.littleEndian, writer.data.participant.vendorId);
       if (marks.originalWriter) {
+        // The original writer comes first, as it may have samples that a durability service has let go.
+        const original = writer.relays ? this.setup.writers.get(marks.originalWriter.writerGuid) : undefined;
+        if (original?.caughtUp === false) {
+          this.blocked = true;
+          return false;
+        }
+        if (original && writer.heard) {
+          this.counters.duplicates++;
+          return true;
+        }
         origin = this.duplicates.relayedOrigin(marks.originalWriter);
         span = origin.spanOf(writer.guid);
         ({ sequenceNumber } = marks.originalWriter);

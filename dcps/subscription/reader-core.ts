@@ -52,12 +52,10 @@ export class ReaderCore {
     const { context, topic, qos, filteredBy, sequencer, host } = setup;
     this.context = context;
     this.host = host;
-    // Room may appear inside the engine's own call, which is no place to call it back.
-    const onRoom = (): void => {
-      if (this.intake.blocked) context.dispatcher.post(() => this.resume());
-    };
+    const onRoom = (): void => this.resumeSoon();
     const onLost = (count: number): void => void addCount(host.raise('sampleLost'), count);
     const rules = (this.rules = new InstanceRules(topic.codec, qos, context.clock, {
+      matchedWriter: (guid) => this.writers.get(guid),
       onSample: () => this.scheduleNotice(),
       onRoom,
       onDeadlineMissed: (instance, periods) => {
@@ -80,6 +78,7 @@ export class ReaderCore {
       backlog,
       presenter,
       filteredBy,
+      writers: this.writers,
       onLost,
       onRejected: (reason, instance) => {
         const status = addCount(host.raise('sampleRejected'));
@@ -102,7 +101,9 @@ export class ReaderCore {
       multicast: qos.multicast,
       listener: {
         onChange: (change, writer) => intake.receive(change, writer),
-        onLost: (count) => {
+        onLost: (count, writer) => {
+          // A durability service drops what has been replaced, disposed or has expired.
+          if (writer.relays) return;
           // What a writer left out by the reader's filter looks the same as what was lost.
           if (!filteredBy) addCount(host.raise('sampleLost'), count);
         },
@@ -110,6 +111,7 @@ export class ReaderCore {
         onCaughtUp: (writer) => {
           writer.caughtUp = writer.heard = true;
           context.dispatcher.post(host.wake);
+          this.resumeSoon();
         },
       },
     });
@@ -137,9 +139,10 @@ export class ReaderCore {
     const { durability } = writer.data.qos;
     if (durability === 'volatile' || durability === 'transient-local') this.intake.duplicates.forget(guid);
     addMatch(this.host.raise('subscriptionMatched'), guid, -1);
-    this.countLiveliness(guid, writer.alive ? -1 : 0, writer.alive ? 0 : -1);
+    if (!writer.relays) this.countLiveliness(guid, writer.alive ? -1 : 0, writer.alive ? 0 : -1);
     writer.alive = false;
     this.dropWriter(writer, true);
+    this.resumeSoon();
     this.context.dispatcher.post(this.host.wake);
   }
 
@@ -184,6 +187,11 @@ export class ReaderCore {
     }
   };
 
+  /** Room may appear inside the engine's own call, which is no place to call it back. */
+  private resumeSoon(): void {
+    if (this.intake.blocked) this.context.dispatcher.post(() => this.resume());
+  }
+
   private resume(): void {
     if (this.closed) return;
     this.intake.blocked = false;
@@ -196,18 +204,23 @@ export class ReaderCore {
     const writer = new MatchedWriter(data, origin, origin.spanOf(guid));
     const { reliability, durability } = this.setup.qos;
     writer.caughtUp = reliability !== 'reliable' || durability === 'volatile';
+    this.writers.set(guid, writer);
+    this.presenter?.addWriter(writer);
+    addMatch(this.host.raise('subscriptionMatched'), guid, 1);
+    if (!writer.relays) this.watch(writer);
+    this.context.dispatcher.post(this.host.wake);
+    return writer;
+  }
+
+  private watch(writer: MatchedWriter): void {
+    const { guid, data } = writer;
     writer.lease = this.context.liveliness.watch(data.participant.prefix, data.qos.liveliness, (alive) => {
       this.countLiveliness(guid, alive ? 1 : -1, alive ? -1 : 1);
       writer.alive = alive;
       if (alive) writer.departed = false;
       else this.dropWriter(writer, false);
     });
-    this.writers.set(guid, writer);
-    this.presenter?.addWriter(writer);
-    addMatch(this.host.raise('subscriptionMatched'), guid, 1);
     this.countLiveliness(guid, 1, 0);
-    this.context.dispatcher.post(this.host.wake);
-    return writer;
   }
 
   private dropWriter(writer: MatchedWriter, unmatched: boolean): void {

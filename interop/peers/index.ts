@@ -23,7 +23,8 @@ export interface PeerSettings {
   domain?: number;
   type?: 'ShapeType' | 'KeyedSeq';
   reliability?: 'reliable' | 'best-effort';
-  durability?: 'volatile' | 'transient-local';
+  /** Transient and persistent are for Cyclone and Starling. */
+  durability?: 'volatile' | 'transient-local' | 'transient' | 'persistent';
   history?: number;
   partition?: string;
   deadline?: number;

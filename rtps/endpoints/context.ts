@@ -26,6 +26,8 @@ export interface RemoteEndpoint {
   reliable: boolean;
   durable: boolean;
   implementation: Implementation;
+  /** A durable reader that nevertheless skips all that the first HEARTBEAT announces. */
+  skipsAnnounced?: boolean;
   /** Readers with the same one cannot be told different things. */
   process?: string;
   route: Route;

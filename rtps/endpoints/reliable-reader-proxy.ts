@@ -57,7 +57,7 @@ export class ReliableReaderProxy extends ReaderProxy {
   ) {
     super(sender, remote, getsHistory, now);
     this.acked = this.sent;
-    this.announced = this.joinedAt;
+    this.announced = remote.skipsAnnounced ? this.sent : this.joinedAt;
     this.confirmed = sender.history.positionOf(this.acked + 1);
     this.window = new SendWindow(remote.route.onHost);
   }

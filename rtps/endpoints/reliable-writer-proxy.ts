@@ -35,6 +35,7 @@ export class ReliableWriterProxy<W> extends BaseWriterProxy<W> implements Task {
 
   private readonly alarm: Alarm;
   private replyWanted = true;
+  private deferredFrom = Infinity;
   private retryAt = Infinity;
   private requestedAt = -Infinity;
   /** What the last request began with, and how often in a row. */
@@ -148,6 +149,11 @@ export class ReliableWriterProxy<W> extends BaseWriterProxy<W> implements Task {
     if (this.next > before && !this.closed) this.reply();
   }
 
+  deferAcknowledgment(sequenceNumber: number): void {
+    if (sequenceNumber > this.deferredFrom && this.heard) this.reply();
+    this.deferredFrom = sequenceNumber;
+  }
+
   private drain(): void {
     if (this.draining) return;
     this.draining = true;
@@ -238,7 +244,8 @@ export class ReliableWriterProxy<W> extends BaseWriterProxy<W> implements Task {
   private sendAckNack(missing: Runs, final: boolean): void {
     const { readerId, writerId } = this;
     const count = this.host.nextCount();
-    this.route.ackNack({ readerId, writerId, missing: numberSet(this.next, missing), count, final });
+    const base = Math.min(this.next, this.deferredFrom);
+    this.route.ackNack({ readerId, writerId, missing: numberSet(base, missing), count, final });
   }
 
   private sendNackFrags(samples: { number: number; runs: Runs }[]): void {

@@ -92,6 +92,11 @@ export class StatefulReader<W> implements ProxyHost<W> {
     }
   }
 
+  deferAcknowledgment(writer: Guid, sequenceNumber: number): void {
+    const proxy = this.writers.get(writer);
+    if (proxy instanceof ReliableWriterProxy) proxy.deferAcknowledgment(sequenceNumber);
+  }
+
   close(): void {
     for (const [writer, proxy] of this.writers) {
       if (proxy instanceof ReliableWriterProxy) proxy.acknowledgeLast();

@@ -18,8 +18,10 @@ static dds_qos_t *make_qos(void) {
                        DDS_SECS(BLOCKING_SECONDS));
   dds_history_kind_t history = setting("history") ? DDS_HISTORY_KEEP_LAST : DDS_HISTORY_KEEP_ALL;
   dds_qset_history(qos, history, number("history"));
-  if (setting_is("durability", "transient-local")) {
-    dds_qset_durability(qos, DDS_DURABILITY_TRANSIENT_LOCAL);
+  if (setting("durability") && !setting_is("durability", "volatile")) {
+    dds_qset_durability(qos, setting_is("durability", "persistent")  ? DDS_DURABILITY_PERSISTENT
+                             : setting_is("durability", "transient") ? DDS_DURABILITY_TRANSIENT
+                                                                     : DDS_DURABILITY_TRANSIENT_LOCAL);
     /* Cyclone sizes the history for late joiners by this policy. */
     dds_qset_durability_service(qos, 0, history, number("history"), -1, -1, -1);
   }

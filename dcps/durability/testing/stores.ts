@@ -1,0 +1,21 @@
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { onTestFinished } from 'vitest';
+
+export const fixture = (name: string) => fileURLToPath(new URL(`../fixtures/${name}`, import.meta.url));
+
+/** A directory that goes when the test ends, empty or with a copy of a fixture. */
+export function scratchStore(from?: string): string {
+  const directory = mkdtempSync(join(tmpdir(), 'starling-store-'));
+  onTestFinished(() => rmSync(directory, { recursive: true, force: true, maxRetries: 5 }));
+  if (from) cpSync(fixture(from), directory, { recursive: true });
+  return directory;
+}
+
+export function filesOf(directory: string): Record<string, string> {
+  return Object.fromEntries(
+    readdirSync(directory).map((name) => [name, readFileSync(join(directory, name), 'hex')]),
+  );
+}

@@ -150,7 +150,7 @@ export class Dispatcher implements SubmessageHandler {
 
   onAckNack(ackNack: AckNack): void {
     if (!this.origin.multicast) this.onDirected();
-    if (this.peer) this.peer.ackNacks++;
+    if (this.peer) this.peer.ackNackAt = this.now;
     const reader = guidOf(this.origin.prefix, ackNack.readerId);
     this.context.table.writers.get(ackNack.writerId)?.onAckNack(reader, ackNack, this.now);
   }

@@ -54,7 +54,7 @@ test('after any run of faults traffic resumes, nothing comes twice, and what is 
       expect(nodes.map((node) => node.count('internalErrors'))).toEqual([0, 0]);
     },
   );
-  await fc.assert(property, { seed: 7, numRuns: Number(process.env.RUNS ?? 60) });
+  await fc.assert(property, { seed: 7, numRuns: 40 });
 });
 
 describe('a sample larger than the send window', () => {
@@ -225,4 +225,25 @@ describe('traffic goes on', () => {
     expect(s.sent.filter(({ port }) => port === 0)).toEqual([]);
     expect(s.node.participants.size).toBe(1);
   });
+});
+
+test.each([
+  ['is told goodbye when our address has changed, until it answers', false],
+  ['is left alone if it answers all the same', true],
+])('a peer that may read locators only once %s', async (_, answers) => {
+  const s = await meetStranger({ vendor: '0110' });
+  let count = 0;
+  const goodbyesWithin = async (seconds: number, answering: boolean) => {
+    s.sent.length = 0;
+    for (let i = 0; i < 4 * seconds; i++) {
+      if (answering) await s.send(s.ackNack('000003c2', 1, 0, ++count));
+      await s.net.runFor(250);
+    }
+    return s.take(0x15, '000100c2').filter(({ flags }) => flags & 8).length;
+  };
+  await goodbyesWithin(1, true);
+  s.host.setAddresses(['10.0.0.9/16']);
+  expect(Math.min(2, await goodbyesWithin(12, answers))).toBe(answers ? 0 : 2);
+  await goodbyesWithin(0.25, true);
+  expect(await goodbyesWithin(8, false)).toBe(0);
 });

@@ -78,7 +78,13 @@ class Participant implements contract.RtpsParticipant, EndpointHost {
     };
     this.announcer = new Announcer(this.context, network, clock);
     this.announcer.update(this.data);
-    this.discovery = new Discovery(this.context, network, this.announcer, this.discoveryListener());
+    this.discovery = new Discovery(
+      this.context,
+      network,
+      this.announcer,
+      this.data,
+      this.discoveryListener(),
+    );
     this.dispatcher = new Dispatcher(this.context, network, this.discovery.spdp);
     this.routes = new SharedRoutes(network, clock, (bytes) => this.dispatcher.receive(bytes, '', 0, false));
   }
@@ -176,7 +182,7 @@ class Participant implements contract.RtpsParticipant, EndpointHost {
     const route = peer.routeTo([...unicast, ...multicast]);
     const probe = (): number => {
       this.discovery.probe(peer);
-      return peer.ackNacks;
+      return peer.ackNackAt;
     };
     // Cyclone DDS asks for history under transient-local alone.
     const skipsAnnounced =

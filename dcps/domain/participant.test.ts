@@ -5,7 +5,7 @@ import { ALL, Reading, upTo } from '../testing/world.js';
 const open: DomainParticipant[] = [];
 
 async function join() {
-  const participant = await DomainParticipant.create({ domainId: 53, localhostOnly: true });
+  const participant = await DomainParticipant.create({ domainId: 53, localhostOnly: true, linger: 30_000 });
   open.push(participant);
   return { participant, topic: participant.createTopic('Readings', Reading) };
 }

@@ -4,6 +4,7 @@ import type { Network, Peer } from '../transport/peer.js';
 import type { Announcer } from './announcer.js';
 import type { BuiltinTopic } from './builtin-topic.js';
 import { Introductions } from './introductions.js';
+import { Relocation } from './relocation.js';
 import { Sedp } from './sedp.js';
 import { Spdp, type SpdpListener } from './spdp.js';
 import { TypeLookupEndpoints } from './type-lookup-endpoints.js';
@@ -25,6 +26,7 @@ export class Discovery implements SpdpListener {
   readonly liveliness: WriterLiveliness;
   readonly typeLookup: TypeLookupEndpoints;
   readonly introductions: Introductions;
+  private readonly relocation: Relocation;
   private readonly topics: BuiltinTopic[];
   private readonly own = new Map<Guid, EndpointData>();
 
@@ -32,6 +34,7 @@ export class Discovery implements SpdpListener {
     private readonly context: EndpointContext,
     private readonly network: Network,
     private readonly announcer: Announcer,
+    self: ParticipantData,
     private readonly listener: DiscoveryListener,
   ) {
     const { prefix } = network;
@@ -42,6 +45,7 @@ export class Discovery implements SpdpListener {
     );
     this.typeLookup = new TypeLookupEndpoints(context, prefix, listener);
     this.introductions = new Introductions(context.clock, this.sedp.local.writer);
+    this.relocation = new Relocation(announcer, self, (peer) => this.probe(peer));
     const { writer, reader } = this.sedp.topics;
     writer.writer.onSettled = () => this.introductions.check();
     this.topics = [writer, reader, this.liveliness.topic, this.typeLookup.requests, this.typeLookup.replies];
@@ -87,7 +91,11 @@ export class Discovery implements SpdpListener {
     for (const announcements of Object.values(this.sedp.local)) announcements.prune(now);
     this.context.scheduler.slabs.trim();
     this.listener.onPeriod(now);
-    if (!this.network.transport.rescan()) return;
+    this.relocation.check(() => this.spdp.peers(), now);
+  }
+
+  rescan(now: number): boolean {
+    if (!this.network.transport.rescan()) return false;
     const data = this.listener.onNetworkChange();
     this.announcer.update(data);
     for (const endpoint of this.own.values()) {
@@ -96,7 +104,8 @@ export class Discovery implements SpdpListener {
       this.sedp.local[endpoint.side].announce(endpoint);
     }
     for (const peer of this.spdp.peers()) peer.reroute();
-    this.spdp.start();
+    this.relocation.onNetworkChange(now);
+    return true;
   }
 
   /** Sends what is waiting, then the goodbye. */

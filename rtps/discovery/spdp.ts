@@ -18,7 +18,9 @@ export interface SpdpListener {
   onPeerGone(peer: Peer, how: Departure): void;
   /** Asks for a sign of life. */
   probe(peer: Peer): void;
-  /** Once in each announcement period. */
+  /** Before each periodic announcement. Returns whether the network has changed. */
+  rescan(now: number): boolean;
+  /** After each. */
   onPeriod(now: number): void;
 }
 
@@ -81,16 +83,14 @@ export class Spdp {
     return [...this.entries.values()].map(({ peer }) => peer);
   }
 
-  /** Starts announcing, or starts again after the network has changed. */
   start(): void {
-    this.timer?.cancel();
-    this.round = 0;
     this.announce();
   }
 
   private announce(): void {
     const { clock } = this.context;
     const now = clock.now();
+    if (this.round > 0 && this.listener.rescan(now)) this.round = 0;
     const round = this.round++;
     const opening = round < OPENING_DELAYS.length;
     this.timer = clock.setTimer(Math.min(OPENING_DELAYS[round] ?? Infinity, this.period), () =>
@@ -111,7 +111,7 @@ export class Spdp {
     this.announcer.sweep(round % 4 === 0, occupied);
     if (round % 16 === 15) void this.announcer.resolvePeers();
     for (const [prefix, until] of this.barred) if (now > until) this.barred.delete(prefix);
-    if (round > 0) this.listener.onPeriod(now);
+    this.listener.onPeriod(now);
   }
 
   /** Sends the current announcement to everyone who is known. */

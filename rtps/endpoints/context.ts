@@ -33,7 +33,7 @@ export interface RemoteEndpoint {
   route: Route;
   /** Where a reader that asked for multicast gets new changes. */
   group?: Route;
-  /** Asks its participant for a sign of life, and returns a number that rises with each. */
+  /** Asks its participant for a sign of life, and returns when it last gave one. */
   probe?(): number;
 }
 

@@ -31,7 +31,7 @@ export class ReliableReaderProxy extends ReaderProxy {
   private confirmed: number;
   private dormant = false;
   private ignored = 0;
-  private answers = 0;
+  private answeredAt = -Infinity;
   private openingRequests = 0;
   private readonly window: SendWindow;
   private repairer: Repairer | undefined;
@@ -199,7 +199,7 @@ export class ReliableReaderProxy extends ReaderProxy {
   private onTimeout(now: number): void {
     this.retries = Math.min(64, this.retries + 1);
     if (!this.ready && !this.dormant && this.introduced && this.retries > PROBE_AFTER_RETRIES)
-      this.checkIgnored();
+      this.checkIgnored(now);
     // Others need not report how far a sample has got, so for them the clock opens the window.
     const midSample = this.fragments > 0 && this.acked === this.sent;
     if (midSample && this.remote.implementation !== 'starling' && !this.isSilent(now)) {
@@ -208,10 +208,10 @@ export class ReliableReaderProxy extends ReaderProxy {
     }
   }
 
-  private checkIgnored(): void {
-    const answers = this.remote.probe?.() ?? this.answers + 1;
-    if (answers === this.answers) return;
-    this.answers = answers;
+  private checkIgnored(now: number): void {
+    const answeredAt = this.remote.probe?.() ?? now;
+    if (answeredAt === this.answeredAt) return;
+    this.answeredAt = answeredAt;
     this.retries = PROBE_AFTER_RETRIES;
     this.dormant = ++this.ignored > DORMANT_AFTER;
     if (this.dormant) this.owner.onDormant(this);

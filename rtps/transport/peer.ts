@@ -37,8 +37,8 @@ export class Peer {
   readonly user: Route;
   /** Whether it has sent something meant for this participant. */
   answered = false;
-  /** How many ACKNACKs it has sent, and when it was last asked for one. */
-  ackNacks = 0;
+  /** When it last sent an ACKNACK, and when it was last asked for one. */
+  ackNackAt = -Infinity;
   probedAt = -Infinity;
   heardAt = 0;
   private datagrams = 0;

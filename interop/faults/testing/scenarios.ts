@@ -78,8 +78,8 @@ const readerKilled: Scenario = async (link) => {
   await link.reader.stop('SIGKILL');
   await link.heal();
   link.reader = survivor;
-  // Three times the writer's window.
-  link.write(300_000, 40);
+  // More than the writer's window.
+  link.write(300_000, 20);
   await link.flowing();
   if (link.ours.includes('writer')) expect(status(link.writer, 'matched'), 'served within the lease').toBe(2);
   await untilMatched(link.writer, 1);

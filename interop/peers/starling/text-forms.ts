@@ -9,7 +9,10 @@ interface TextForm {
 
 /** The baggage that the peers write and expect. */
 export function baggageOf(seq: number, length: number): Uint8Array {
-  return new Uint8Array(length).map((_, index) => (index + seq) % 251);
+  const period = new Uint8Array(Math.min(length, 251)).map((_, index) => (index + seq) % 251);
+  const baggage = new Uint8Array(length);
+  if (length > 0) Buffer.from(baggage.buffer).fill(period);
+  return baggage;
 }
 
 export const textForms: Record<'ShapeType' | 'KeyedSeq', TextForm> = {

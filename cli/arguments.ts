@@ -44,3 +44,8 @@ export function namedNumbers(
     throw new InvalidArgumentError(`Expected NAME=NUMBER, with one of ${names.join(', ')}.`);
   };
 }
+
+export function directory(text: string): string {
+  if (text === '') throw new InvalidArgumentError('Expected the path of a directory.');
+  return text;
+}

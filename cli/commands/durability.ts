@@ -1,6 +1,6 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import type { Command } from 'commander';
 import { DurabilityService, type DomainParticipant } from '../../dcps/index.js';
-import { wholeNumber } from '../arguments.js';
+import { directory, wholeNumber } from '../arguments.js';
 import { addDomainOptions, untilAborted, withParticipant, type DomainOptions } from '../domain.js';
 import { exitOnFailure } from '../durability.js';
 import { printNote } from '../terminal.js';
@@ -9,11 +9,6 @@ interface DurabilityCommandOptions extends DomainOptions {
   store?: string;
   maxBytes?: number;
   maxTopics?: number;
-}
-
-function directory(text: string): string {
-  if (text === '') throw new InvalidArgumentError('Expected the path of a directory.');
-  return text;
 }
 
 export function configure(command: Command): void {

@@ -10,8 +10,9 @@ import {
 } from '../../xrce-agent/zenoh/index.js';
 import { rosGraph } from '../agent/ros-graph.js';
 import { DEFAULT_PORT as AGENT_PORT, readText } from '../agent/transports.js';
-import { namedNumbers, repeated, wholeNumber } from '../arguments.js';
+import { directory, namedNumbers, repeated, wholeNumber } from '../arguments.js';
 import { untilAborted, withNetwork } from '../domain.js';
+import { exitOnFailure } from '../durability.js';
 import { addResourceOptions, type ResourceOptions } from '../resource-options.js';
 import { printLog, UsageError } from '../terminal.js';
 import { givenLibrary } from '../topics/options.js';
@@ -19,6 +20,8 @@ import { givenLibrary } from '../topics/options.js';
 interface Options extends ResourceOptions {
   port?: number;
   host?: string;
+  store?: string;
+  durability: boolean;
   serial?: string[];
   baudrate?: number;
   framing?: keyof typeof zenohFramings;
@@ -42,6 +45,8 @@ export function configure(command: Command): void {
   command
     .option('-p, --port <port>', 'for UDP and TCP (default: 7447)', port)
     .option('--host <address>', 'listen for clients on this address alone')
+    .option('--store <dir>', 'keep persistent data in this directory (default: in memory only)', directory)
+    .option('--no-durability', 'keep no transient or persistent data')
     .option('--serial <device>', 'serve a serial line too; repeatable', repeated)
     .option('-b, --baudrate <rate>', 'the serial speed (default: 115200)', wholeNumber(1))
     .addOption(framing.choices(Object.keys(zenohFramings)))
@@ -87,6 +92,8 @@ async function brokerOptions(options: Options): Promise<ZenohBrokerOptions> {
     port,
     host,
     partitionSeparator,
+    store: options.store,
+    durability: options.durability,
     serial: options.serial?.map((device) => ({ device, baudRate, framing })),
     authentication: readSecret(options.secretFile),
     resourceIds: options.resource,
@@ -121,6 +128,7 @@ async function run(options: Options): Promise<void> {
     const broker = await ZenohBroker.start({ ...settings, network }).catch((error: unknown) => {
       throw error instanceof RangeError ? new UsageError(error.message) : error;
     });
+    if (broker.durability) exitOnFailure(broker.durability);
     let agent: XrceAgent | undefined;
     try {
       if (options.agent !== undefined) agent = await startAgent(options, settings, network);

@@ -1,5 +1,4 @@
-import type { DomainParticipant, EndpointData, Guid } from '../../dcps/index.js';
-import { INTEREST_TOPIC } from './interests.js';
+import { isService, type DomainParticipant, type EndpointData, type Guid } from '../../dcps/index.js';
 import { resourceAt, type Place } from './mapping.js';
 import { markersSelect } from './matching.js';
 import { PathIndex } from './path-index.js';
@@ -85,7 +84,8 @@ export class Catalog {
 
   private entriesOf(endpoint: EndpointData): Entry[] {
     const { topicName: topic, qos, properties } = endpoint;
-    if (topic === INTEREST_TOPIC || properties?.some(({ name }) => name === FOLLOWER.name)) return [];
+    const follows = isService(endpoint) || properties?.some(({ name }) => name === FOLLOWER.name);
+    if (follows && endpoint.side === 'reader') return [];
     const partitions = qos.partition.length > 0 ? [...new Set(qos.partition)].slice(0, MAX_PARTITIONS) : [''];
     return partitions
       .filter((partition) => partition.length + topic.length < MAX_PATH_LENGTH)

@@ -30,6 +30,9 @@ export interface PublishOptions extends WaitOptions {
   onWriter?: (writer: DataWriter) => void;
 }
 
+/** Endpoints that are asked for a type before it counts as unavailable. */
+const MAX_ASKED = 4;
+
 /** A writer can only be of one resource. */
 export function checkWritable(resource: Resource): void {
   checkMarkers(resource);
@@ -64,9 +67,8 @@ async function discoverType(
   opaque: boolean,
 ): Promise<[TypeSupport, string]> {
   let reason = '';
-  const asked = new Set<string>();
-  for (const { endpoint } of found) {
-    if (asked.has(endpoint.participant.guid) || asked.add(endpoint.participant.guid).size > 4) continue;
+  const offering = found.filter(({ endpoint }) => endpoint.typeInformation !== undefined);
+  for (const { endpoint } of (offering.length > 0 ? offering : found).slice(0, MAX_ASKED)) {
     try {
       return [await view.typeOf(endpoint), endpoint.typeName];
     } catch (error) {

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { DomainParticipant, type ParticipantOptions } from '../../../dcps/index.js';
+import { DomainParticipant, DurabilityService, type ParticipantOptions } from '../../../dcps/index.js';
 import { ResourceSpace } from '../../resources/index.js';
 import {
   serialFraming,
@@ -10,7 +10,7 @@ import {
   type Transport,
 } from '../../transports/index.js';
 import { lengthPrefixed, unframed } from '../wire/framing.js';
-import { DEFAULT_PORT, SCOUTING_GROUP } from '../wire/messages.js';
+import { DEFAULT_PORT, SCOUTING_GROUP, ScoutMask } from '../wire/messages.js';
 import { DdsBridge } from './dds-bridge.js';
 import { SessionTable } from './session-table.js';
 import { BrokerContext, type ProtocolOptions, type ZenohCounter } from './settings.js';
@@ -37,6 +37,10 @@ export interface ZenohBrokerOptions extends ProtocolOptions {
   network?: ParticipantOptions;
   /** What stands for `/` in partition names; `/` by default. */
   partitionSeparator?: string;
+  /** The directory for persistent data, which is otherwise kept in memory only. */
+  store?: string;
+  /** False leaves out the durability service. */
+  durability?: boolean;
 }
 
 /** What a broker is doing now. */
@@ -66,6 +70,8 @@ export class ZenohBroker {
 
   private constructor(
     readonly participant: DomainParticipant,
+    /** Its `failed` resolves if the store cannot be written; no persistent sample is acknowledged after that. */
+    readonly durability: DurabilityService | undefined,
     options: ZenohBrokerOptions,
   ) {
     const context = new BrokerContext(participant.clock, options);
@@ -74,12 +80,14 @@ export class ZenohBroker {
     const warn = (message: string): void => context.count('notBridged', message);
     this.#space = new ResourceSpace(participant, { types, partitionSeparator, warn });
     this.#table = new SessionTable(context, randomBytes(4));
+    if (durability) this.#table.roles |= ScoutMask.durability;
     this.#table.router.bridge = new DdsBridge(this.#space, context, this.#table.router);
   }
 
-  /** Rejects, holding nothing, if a port is taken or an option is wrong. */
+  /** Rejects, holding nothing, if a port is taken, the store cannot be used or an option is wrong. */
   static async start(options: ZenohBrokerOptions = {}): Promise<ZenohBroker> {
-    const { log } = options;
+    const { log, store, durability = true } = options;
+    if (store !== undefined && !durability) throw new RangeError('a store needs the durability service');
     const logger = log && { warn: (message: string): void => log('warning', message) };
     const participant = await DomainParticipant.create({
       name: 'starling zenoh',
@@ -88,7 +96,8 @@ export class ZenohBroker {
     });
     let broker: ZenohBroker | undefined;
     try {
-      broker = new ZenohBroker(participant, options);
+      const service = durability ? await DurabilityService.start(participant, { store }) : undefined;
+      broker = new ZenohBroker(participant, service, options);
       await broker.#listen(options);
       return broker;
     } catch (error) {

@@ -127,3 +127,34 @@ it('holds a client back for a full DDS reader, and bounds its writers', async ()
   ]);
   expect(rig.log.at(-1)).toContain('(maxWriters)');
 });
+
+it('keeps a durable value for late subscribers and readers after its publisher has gone, and gives it once', async () => {
+  const { rig, client, peer } = await setUp();
+  const early = await rig.follow(await rig.client(), 'xrce://lab/*');
+  const publisher = await rig.settle(client.publisher('xrce://lab/Readings#transient', { type: Reading }));
+  for (const [value, id] of [
+    [1, 1],
+    [2, 1],
+    [3, 2],
+  ])
+    await publisher.write(payload(value, id));
+  await client.write('xrce://lab/Volatile', payload(4));
+  await rig.settle(client.flush());
+  const own = await rig.follow(client, 'xrce://lab/*');
+  await rig.run(500);
+  await rig.settle(client.close());
+  // A second broker's service collects and repeats it too.
+  await rig.broker();
+  await rig.run(2000);
+  const late = await rig.follow(await rig.client(), 'xrce://lab/*');
+  const reader = peer.createReader(peer.topic, { ...ALL, partition: 'lab', durability: 'transient' });
+  await rig.run(2000);
+  expect([early, own, late].map(({ samples }) => decoded(samples).sort())).toEqual([
+    [1, 2, 3, 4],
+    [2, 3],
+    [2, 3],
+  ]);
+  expect(late.samples[0].resource).toBe('xrce://lab/Readings#transient');
+  expect(values(reader.take()).filter(Number.isInteger).sort()).toEqual([2, 3]);
+  expect(rig.log).toEqual([]);
+});

@@ -43,6 +43,13 @@ async function run(args: string[]): Promise<void> {
   await program.parseAsync(args, { from: 'user' });
 }
 
+// A closed pipe is no fault. Commands that run on have a listener of their own, which stops them.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code === 'EPIPE' || process.stdout.listenerCount('error') > 1) return;
+  printError(new Error(`cannot write to standard output: ${error.message}`));
+  process.exitCode = 1;
+});
+
 try {
   await run(process.argv.slice(2));
 } catch (error) {

@@ -68,3 +68,9 @@ it('keeps what it has acknowledged across kill -9, for its clients and for get',
   second.child.kill('SIGINT');
   expect(await second.exited()).toBe(0);
 });
+
+it('ends quietly when its help goes to a closed pipe', async () => {
+  const program = start('zenoh', '--help');
+  program.child.stdout.destroy();
+  expect([await program.exited(), program.stderr]).toEqual([0, '']);
+});

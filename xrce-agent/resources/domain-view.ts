@@ -17,7 +17,7 @@ export interface ResourceSpaceOptions {
   partitionSeparator?: string;
   /** How long a new writer waits for the readers that are known or expected; 3000 ms by default. */
   matchTimeout?: number;
-  /** DDS readers for one subscription; 4096 by default. */
+  /** DDS readers for all subscriptions together; 16,384 by default. */
   maxReaders?: number;
   /** Writers that `put` keeps open, of which the least recently used is closed; 256 by default. */
   maxWriters?: number;
@@ -37,6 +37,8 @@ export class DomainView {
   readonly separator: string;
   /** Resolves when what was already running has had the time to be discovered. */
   readonly discovered: Promise<void>;
+  /** How many the subscriptions have. */
+  readers = 0;
   private closing = false;
   private readonly sleepers = new Set<() => void>();
   private readonly warned = new Set<string>();

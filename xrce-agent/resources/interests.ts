@@ -2,14 +2,20 @@
  * A wildcard subscription has no reader on a topic until it sees a writer there, so the writer's first samples
  * would miss it. Each space therefore announces its selections, and a new writer waits for those it concerns.
  */
-import type { DataReader, DomainParticipant, EndpointData, Guid } from '../../dcps/index.js';
+import {
+  SELECTIONS,
+  type DataReader,
+  type DomainParticipant,
+  type EndpointData,
+  type Guid,
+} from '../../dcps/index.js';
 import { opaqueType } from '../../xtypes/index.js';
 import { markersSelect } from './matching.js';
 import { PathIndex } from './path-index.js';
 import { formatSelection, parseResource, SCHEME, UriError, type Resource } from './uri.js';
 
 /** Nothing is written here; the selections are lines in the user data of a reader. */
-export const INTEREST_TOPIC = 'starling/selections';
+export const INTEREST_TOPIC = SELECTIONS.topicName;
 const MAX_ANNOUNCED_BYTES = 4096;
 
 interface Interest extends Resource {
@@ -89,7 +95,7 @@ export class Interests {
     if (!reader) {
       const topic = participant.createTopic(
         INTEREST_TOPIC,
-        opaqueType('starling::Selections', { keyed: false }),
+        opaqueType(SELECTIONS.typeName, { keyed: false }),
       );
       this.reader = participant.createReader(topic, { userData });
     } else if (userData !== '') {

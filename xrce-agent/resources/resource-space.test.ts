@@ -98,6 +98,19 @@ describe('subscribe', () => {
     expect(seen).toEqual([...upTo(200), 'disposed'].map((it) => `xrce://T ${it}`));
   });
 
+  it('keeps no more readers than maxReaders, over all subscriptions', async () => {
+    const { world, follow, writer, warnings } = await setUp({ maxReaders: 2 });
+    writer('T');
+    const three = upTo(3).map(() => follow('xrce://*').subscription);
+    await world.run(500);
+    expect(three.map(({ readers }) => readers.length)).toEqual([1, 1, 0]);
+    expect(warnings).toEqual(['xrce://T is not read: there are 2 readers (maxReaders)']);
+    await world.settle(three[0].close());
+    const { subscription } = follow('xrce://*');
+    await world.run(500);
+    expect(subscription.readers).toHaveLength(1);
+  });
+
   it('says why a topic is skipped, and gives bytes where there is no type', async () => {
     const { world, space, peer, follow, warnings } = await setUp();
     peer.createWriter(peer.createTopic('Blob', Blob));

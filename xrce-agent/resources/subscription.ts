@@ -33,7 +33,7 @@ export interface SubscribeOptions {
 
 interface Source {
   entry: Entry;
-  /** Absent while its type is on the way, and if it cannot be read. */
+  /** Absent while its type is on the way. */
   tap?: Tap;
   /** Whether its own reader has delivered or will deliver its history, so that no other needs to. */
   settled: boolean;
@@ -109,6 +109,7 @@ export class ResourceSubscription {
     for (const cleanup of this.#cleanups) cleanup();
     const taps = [...this.#taps.values()];
     this.#taps.clear();
+    this.#view.readers -= taps.length;
     await Promise.all(taps.map((tap) => tap.close()));
   }
 
@@ -138,10 +139,10 @@ export class ResourceSubscription {
       this.#sources.set(guid, source);
       this.#resolving++;
       this.#follow(source)
-        .catch(
-          (error: Error) =>
-            this.#view.closed || this.#view.warn(`${entry.uri} is not read: ${error.message}`),
-        )
+        .catch((error: Error) => {
+          if (!source.tap) this.#sources.delete(guid);
+          if (!this.#view.closed) this.#view.warn(`${entry.uri} is not read: ${error.message}`);
+        })
         .finally(() => this.#resolving--);
     }
   }
@@ -191,11 +192,11 @@ export class ResourceSubscription {
     const key = keyOf(plan);
     const existing = this.#taps.get(key);
     if (existing) return existing;
-    const { maxReaders = 4096 } = this.#view.options;
-    if (this.#taps.size >= maxReaders)
-      throw new Error(`the subscription has ${maxReaders} readers (maxReaders)`);
+    const { maxReaders = 16_384 } = this.#view.options;
+    if (this.#view.readers >= maxReaders) throw new Error(`there are ${maxReaders} readers (maxReaders)`);
     const tap = new Tap(this.#view.participant, key, plan, this.#parsed.predicate);
     this.#taps.set(key, tap);
+    this.#view.readers++;
     tap.reader.on('data', () => {
       this.#unread.add(tap);
       this.#drain();
@@ -254,6 +255,7 @@ export class ResourceSubscription {
 
   #release({ tap }: Source): void {
     if (!tap || --tap.writers > 0 || tap.declared || !this.#taps.delete(tap.key)) return;
+    this.#view.readers--;
     void tap.close();
   }
 }

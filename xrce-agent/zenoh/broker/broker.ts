@@ -78,7 +78,12 @@ export class ZenohBroker {
     for (const id of Object.keys(options.resourceIds ?? {})) checkResourceId(Number(id), context);
     const { types, partitionSeparator } = options;
     const warn = (message: string): void => context.count('notBridged', message);
-    this.#space = new ResourceSpace(participant, { types, partitionSeparator, warn });
+    this.#space = new ResourceSpace(participant, {
+      types,
+      partitionSeparator,
+      warn,
+      maxReaders: context.limits.maxReaders,
+    });
     this.#table = new SessionTable(context, randomBytes(4));
     if (durability) this.#table.roles |= ScoutMask.durability;
     this.#table.router.bridge = new DdsBridge(this.#space, context, this.#table.router);

@@ -14,6 +14,9 @@ import type { Description } from './description.js';
 import type { BrokerContext } from './settings.js';
 import type { Subscriber } from './subscriber.js';
 
+/** Longer lists would take memory by sources times subscribers, and finding them costs less than serving them. */
+const MAX_CACHED_TARGETS = 64;
+
 /** A resource as its samples name it to a subscriber. */
 export interface Origin {
   uri: string;
@@ -157,10 +160,12 @@ export class Router {
   private targetsOf(source: Source): Subscriber[] {
     const markers = source.description.selection.markers.filter((name) => name !== 'volatile');
     const found = source.outlet?.durable ? [] : [...this.subscribers.find(source.path)];
-    return (source.targets = found.filter(
+    const targets = found.filter(
       ({ owner, description }) =>
         owner !== source.owner && markersSelect(description.selection.markers, markers),
-    ));
+    );
+    if (targets.length <= MAX_CACHED_TARGETS) source.targets = targets;
+    return targets;
   }
 
   private offerProperties({ selection, properties }: Description, subscriber: Subscriber): void {

@@ -23,6 +23,8 @@ export interface ZenohLimits {
   maxBytes: number;
   /** DDS writers for the clients' resources; 4096 by default. */
   maxWriters: number;
+  /** DDS readers for the clients' subscriptions; 16,384 by default. */
+  maxReaders: number;
   /** Milliseconds without an acknowledgement after which a subscriber counts as asleep; 1000 by default. */
   stallTimeout: number;
   /** The longest batch to a client that states none; 1472 by default. */
@@ -39,6 +41,7 @@ const limitTable: Record<keyof ZenohLimits, [initial: number, min: number, max?:
   maxQueuedBytes: [8 * MiB, 1],
   maxBytes: [256 * MiB, 1],
   maxWriters: [4096, 0],
+  maxReaders: [16_384, 0],
   stallTimeout: [1000, 0],
   mtu: [DEFAULT_MTU, MIN_MTU, MAX_MTU],
 };

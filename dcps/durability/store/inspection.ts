@@ -6,6 +6,7 @@ import type { ClassicLevel } from 'classic-level';
 import { Ledger } from './ledger.js';
 import { decodeRecords, type Contents } from './records.js';
 import { Damage, StoreError } from './store-error.js';
+import { isTableSound } from './table-check.js';
 
 export const FORMAT_KEY = 'format';
 export const FORMAT = 1;
@@ -74,6 +75,9 @@ async function readCopy(
         },
       );
     }
+    for (const name of (await readdir(copy)).filter((name) => name.endsWith('.ldb')))
+      if (!isTableSound(await readFile(join(copy, name))))
+        throw new Damage(`its file ${name} fails its checksum`);
     const database = await open(copy);
     try {
       return new Map(await database.iterator({ highWaterMarkBytes: 2 ** 20 }).all());

@@ -30,8 +30,8 @@ export function commitOf(head: Buffer | undefined): number {
 }
 
 /**
- * Accounts for a store's records. LevelDB, as `classic-level` opens it, checks no table's checksum and passes
- * over a damaged part of its log in silence, so each record has a checksum and each commit names their total.
+ * Accounts for a store's records. LevelDB, as `classic-level` opens it, passes over a damaged part of its log
+ * in silence, so each record has a checksum and each commit names their total.
  */
 export class Ledger {
   commit = 0;

@@ -10,8 +10,9 @@ import {
 import { join } from 'node:path';
 import { ClassicLevel } from 'classic-level';
 import { describe, expect, test, vi } from 'vitest';
-import { filesOf, scratchStore } from '../testing/stores.js';
+import { filesOf, fixture, scratchStore } from '../testing/stores.js';
 import { openLevelStore } from './level-store.js';
+import { isTableSound } from './table-check.js';
 
 const fileOf = (store: string, pattern: RegExp) =>
   join(
@@ -53,7 +54,7 @@ describe('a store is refused and left as it is', () => {
     ['a bit of its log has flipped', (store) => flip(fileOf(store, /\.log$/), 0.6), 'were written'],
     ['its log has lost its end', (store) => truncateSync(fileOf(store, /\.log$/), 100), 'were written'],
     ['its log is gone', (store) => rmSync(fileOf(store, /\.log$/)), 'were written'],
-    ['a bit of a table has flipped', (store) => flip(fileOf(store, /\.ldb$/), 0.3), 'damaged'],
+    ['a bit of a table has flipped', (store) => flip(fileOf(store, /\.ldb$/), 0.3), 'fails its checksum'],
     ['a table is cut short', (store) => truncateSync(fileOf(store, /\.ldb$/), 100), 'damaged'],
     ['a table is gone', (store) => rmSync(fileOf(store, /\.ldb$/)), 'missing'],
     [
@@ -102,11 +103,22 @@ describe('a store is refused and left as it is', () => {
   });
 });
 
+test('a flipped bit anywhere in the blocks of a table is found before LevelDB reads it', () => {
+  const table = readFileSync(fileOf(fixture('store-v1'), /\.ldb$/));
+  expect(isTableSound(table)).toBe(true);
+  const footer = 48;
+  const missed = [...table.subarray(0, -footer).keys()].filter((at) =>
+    isTableSound(Buffer.from(table).fill(table[at] ^ (1 << (at % 8)), at, at + 1)),
+  );
+  expect(missed).toEqual([]);
+});
+
 test('what a crash leaves is no damage', async () => {
   const store = scratchStore('store-v1');
   const log = fileOf(store, /\.log$/);
   appendFileSync(log, readFileSync(log).subarray(0, 20));
   writeFileSync(join(store, 'COMMIT'), '');
+  writeFileSync(join(store, '000099.ldb'), readFileSync(fileOf(store, /\.ldb$/)).subarray(0, 200));
   mkdirSync(join(store, '.starling-check-abc'));
   expect(await contentsOf(store)).toEqual(await contentsOf(scratchStore('store-v1')));
   expect(readdirSync(store).filter((name) => name.startsWith('.'))).toEqual([]);

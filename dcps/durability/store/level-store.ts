@@ -34,7 +34,8 @@ async function loadLevel(): Promise<OpenDatabase> {
     throw new StoreError('unavailable', message, { cause });
   });
   return async (directory) => {
-    const database: Database = new ClassicLevel(directory, { valueEncoding: 'buffer' });
+    // Uncompressed tables can be checked before LevelDB reads them.
+    const database: Database = new ClassicLevel(directory, { valueEncoding: 'buffer', compression: false });
     await database.open();
     return database;
   };

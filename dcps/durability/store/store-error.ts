@@ -39,7 +39,8 @@ export function storeError(directory: string, error: unknown): StoreError {
       'disk-full',
       `cannot be written, as the disk is full (${detail}): make room, then start again`,
     );
-  const missing = code === 'LEVEL_IO_ERROR' && /no such file/i.test(detail);
+  // LevelDB takes a file that is missing or too short for a fault of the disk.
+  const missing = code === 'LEVEL_IO_ERROR' && /no such file|\.ldb: invalid argument/i.test(detail);
   if (cause instanceof Damage || code === 'LEVEL_CORRUPTION' || /^Corruption/.test(detail) || missing)
     return fault('damaged', `is damaged (${detail}) and was left as it is: restore a copy, or move it away`);
   return fault('unavailable', `cannot be used: ${detail}`);

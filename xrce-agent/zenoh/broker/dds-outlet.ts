@@ -68,7 +68,7 @@ export class DdsOutlet implements Outlet {
   private publication: ResourcePublication | undefined;
   private opening: Promise<ResourcePublication> | undefined;
   /** The last write, behind which a change of writer waits. */
-  private tail: Promise<unknown> = Promise.resolve();
+  private tail: Promise<void> = Promise.resolve();
   private queued = 0;
 
   constructor(

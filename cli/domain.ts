@@ -4,7 +4,7 @@ import { DomainParticipant, type ParticipantOptions } from '../dcps/index.js';
 import { OptionError, type NetworkOptions } from '../rtps/index.js';
 import { repeated, wholeNumber } from './arguments.js';
 import { PcapFile } from './pcap.js';
-import { printError, printNote, UsageError } from './terminal.js';
+import { printNote, UsageError } from './terminal.js';
 
 export interface DomainOptions {
   domain?: number;
@@ -31,7 +31,7 @@ export function addDomainOptions(command: Command): Command {
     .option('--localhost-only', 'send and receive on loopback alone')
     .option('--no-multicast', 'discover through --peer and on this host only')
     .option('--ipv6', 'use IPv6 instead of IPv4')
-    .option('--pcap <file>', 'record the DDS traffic for Wireshark');
+    .option('--pcap <file>', 'record the traffic for Wireshark');
 }
 
 /**
@@ -46,14 +46,7 @@ export async function withNetwork(
   const controller = new AbortController();
   const stop = (): void => controller.abort();
   process.once('SIGINT', stop).once('SIGTERM', stop);
-  process.stderr.on('error', () => undefined);
-  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE' && !controller.signal.aborted) {
-      printError(new Error(`cannot write to standard output: ${error.message}`));
-      process.exitCode = 1;
-    }
-    stop();
-  });
+  process.stdout.on('error', stop);
   const network: NetworkOptions = {
     domainId: options.domain,
     domainTag: options.domainTag,

@@ -43,9 +43,10 @@ async function run(args: string[]): Promise<void> {
   await program.parseAsync(args, { from: 'user' });
 }
 
-// A closed pipe is no fault. Commands that run on have a listener of their own, which stops them.
+// A reader that has gone, such as `head`, is no failure. Commands that keep running also stop: see domain.ts.
+process.stderr.on('error', () => undefined);
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code === 'EPIPE' || process.stdout.listenerCount('error') > 1) return;
+  if (error.code === 'EPIPE' || process.exitCode === 1) return;
   printError(new Error(`cannot write to standard output: ${error.message}`));
   process.exitCode = 1;
 });
@@ -54,7 +55,7 @@ try {
   await run(process.argv.slice(2));
 } catch (error) {
   if (error instanceof CommanderError) {
-    process.exitCode = error.exitCode === 0 ? 0 : 2;
+    if (error.exitCode !== 0) process.exitCode = 2;
   } else {
     printError(error);
     process.exitCode = error instanceof UsageError ? 2 : 1;

@@ -22,6 +22,17 @@ function destinations(net: SimNetwork) {
   return seen;
 }
 
+test('a participant that closes before anyone has answered still says goodbye without multicast', async () => {
+  const net = new SimNetwork();
+  const host = net.addHost();
+  const staying = await createNode(host, { localhostOnly: true });
+  await net.runFor(5000);
+  const brief = await createNode(host, { localhostOnly: true });
+  await net.settle(brief.engine.close());
+  await net.runFor(100);
+  expect(staying.events).toEqual(['participant left']);
+});
+
 describe('participants find each other', () => {
   test('within 5 s at 20% loss, whatever the seed', async () => {
     for (const seed of upTo(25)) {

@@ -3,6 +3,7 @@ import {
   defaultAgentLimits,
   DISCOVERY_PORT,
   PseudoterminalTransport,
+  UdpTransport,
   XrceAgent,
   XrceError,
   type AgentLimits,
@@ -72,6 +73,9 @@ async function run(names: string[], options: Options): Promise<void> {
   const domain = options.domain ?? domainOverride();
   const settings = await agentOptions(names, options);
   await withNetwork({ ...options, domain }, async (network, signal) => {
+    for (const transport of settings.transports) {
+      if (transport instanceof UdpTransport) transport.capture = network.capture;
+    }
     const agent = await XrceAgent.start({ ...settings, network }).catch((error: unknown) => {
       throw error instanceof XrceError ? new Error(`${options.refs}: ${error.message}`) : error;
     });

@@ -112,8 +112,10 @@ function startAgent(
     port: agent === true ? AGENT_PORT : (agent as number),
     host: host ?? (localhostOnly ? '127.0.0.1' : undefined),
   };
+  const transport = new UdpTransport(where);
+  transport.capture = network.capture;
   return XrceAgent.start({
-    transports: [new UdpTransport(where)],
+    transports: [transport],
     network,
     types,
     log,

@@ -60,7 +60,7 @@ const BRIEF: Wording = {
   timeBasedFilter: (ms) => `time filter ${showDuration(ms)}`,
   presentation: ({ accessScope, coherentAccess, orderedAccess }) =>
     `${coherentAccess ? 'coherent ' : ''}${orderedAccess ? 'ordered ' : ''}${accessScope} access`,
-  dataRepresentation: (kinds) => kinds.join('+') || 'xcdr1',
+  dataRepresentation: (kinds) => kinds.join(' or ') || 'xcdr1',
 };
 
 const usual = defaultPolicies('writer');
@@ -79,7 +79,12 @@ const FULL: Wording = {
 };
 
 /** Reliability, durability, and whatever else is not the default. */
-export function qosOf({ qos, filter }: EndpointSummary, verbose: boolean): string {
+export function qosOf({ side, qos: announced, filter }: EndpointSummary, verbose: boolean): string {
+  // A writer uses only the first of its representations.
+  const qos = {
+    ...announced,
+    dataRepresentation: announced.dataRepresentation.slice(0, side === 'writer' ? 1 : undefined),
+  };
   const isUsual = (name: keyof EndpointPolicies): boolean => {
     const value = qos[name];
     return value instanceof Uint8Array ? value.length === 0 : isDeepStrictEqual(value, usual[name]);

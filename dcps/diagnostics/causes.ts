@@ -1,11 +1,15 @@
 /** What stands between one writer and one reader, of any vendors. */
-import type { EndpointData } from '../../rtps/index.js';
+import { implementationOf, type EndpointData } from '../../rtps/index.js';
 import { show } from '../core/errors.js';
 import { explainMismatch, type Mismatch } from '../qos/compatibility.js';
+import { hasStandardTypeInformation } from '../type-lookup/index.js';
 import { rosTypeHash } from './conventions.js';
 import type { Cause } from './finding.js';
 import { typeNameHint } from './similar-names.js';
 import type { TypeOutcome } from './type-comparer.js';
+
+/** Among the built-in endpoints of a participant that takes part in type discovery. */
+const TYPE_LOOKUP_REQUEST_WRITER = 1 << 12;
 
 function causeOf({ policy, offered, requested, fix }: Mismatch, names: [string, string]): Cause {
   const values = { severity: 'error', policy, offered, requested, fix } as const;
@@ -50,12 +54,37 @@ function differentHashes(writer: EndpointData, reader: EndpointData): Cause[] {
   ];
 }
 
+/** Cyclone DDS takes such an announcement for malformed, so only Fast DDS reports a match. */
+function droppedAnnouncement(endpoint: EndpointData, other: EndpointData): Cause[] {
+  if (!endpoint.typeInformation || hasStandardTypeInformation(endpoint.participant)) return [];
+  const { participant } = other;
+  if (
+    implementationOf(participant) !== 'cyclone' ||
+    !(participant.builtinEndpoints & TYPE_LOOKUP_REQUEST_WRITER)
+  )
+    return [];
+  return [
+    {
+      code: 'type-information',
+      severity: 'error',
+      summary: `Cyclone DDS does not see the ${endpoint.side} of Fast DDS`,
+      detail:
+        'Fast DDS 2 announces type information in a form of its own, for which Cyclone DDS drops the whole announcement',
+      fix: 'in the Fast DDS program, call auto_fill_type_information(false) on the type, or generate it without -typeobject',
+    },
+  ];
+}
+
 export function causesBetween(writer: EndpointData, reader: EndpointData, types: TypeOutcome): Cause[] {
   const announced = explainMismatch(
     types === 'by-name' ? { ...writer, typeInformation: undefined } : writer,
     reader,
   );
-  const causes = announced.map((mismatch) => causeOf(mismatch, [writer.typeName, reader.typeName]));
+  const causes = [
+    ...announced.map((mismatch) => causeOf(mismatch, [writer.typeName, reader.typeName])),
+    ...droppedAnnouncement(writer, reader),
+    ...droppedAnnouncement(reader, writer),
+  ];
   if (typeof types === 'object') {
     // The comparison names the member, which says more than the kind of the topic does.
     return [

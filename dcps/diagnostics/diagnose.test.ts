@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { t, typeSupport } from '../../xtypes/index.js';
-import { DomainParticipant } from '../index.js';
+import { DomainParticipant, DurabilityService } from '../index.js';
 import { ALL, Blob, Reading, World } from '../testing/world.js';
-import { diagnose } from './index.js';
+import { diagnose, FOLLOWER } from './index.js';
 
 const logger = { warn() {} };
 const codes = ({ findings }) => findings.map(({ code }) => code);
@@ -109,6 +109,31 @@ describe('mismatches', () => {
     expect(codes(await examine(world, { passive: true }))).toEqual([]);
     const { findings } = await examine(world, { passive: true, topic: 'T' });
     expect(findings.map(({ offered }) => offered)).toEqual(['["c"]', '["c"]']);
+  });
+});
+
+describe("Starling's own services", () => {
+  it('finds no fault with a durability service', async () => {
+    const { world, a, writers } = await stage([['T', Reading, { durability: 'transient' }], ['T']], [['T']]);
+    await world.settle(DurabilityService.start(await world.join()));
+    for (const writer of writers) keepWriting(a, writer);
+    expect(await examine(world, { topic: 'T' })).toMatchObject({
+      findings: [],
+      topics: [{ writers: 3, readers: 1 }],
+    });
+  });
+
+  it('lets a subscription keep one reader for each kind of writer', async () => {
+    const kinds = [{ reliability: 'reliable' }, { reliability: 'best-effort' }];
+    const findingsWith = async (properties) => {
+      const { world } = await stage(
+        kinds.map((qos) => ['T', Reading, qos]),
+        kinds.map((qos) => ['T', Reading, { ...qos, properties }]),
+      );
+      return codes(await examine(world, { passive: true }));
+    };
+    expect(await findingsWith([FOLLOWER])).toEqual([]);
+    expect(await findingsWith([])).toEqual(['incompatible-qos']);
   });
 });
 

@@ -8,6 +8,7 @@ export type FindingCode =
   | 'type-name'
   | 'type'
   | 'type-hash'
+  | 'type-information'
   | 'topic-kind'
   | 'topic-name'
   | 'no-topic'

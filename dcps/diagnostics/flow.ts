@@ -1,5 +1,6 @@
 /** Whether data flows between the writers and readers that match. */
 import type { EndpointData } from '../../rtps/index.js';
+import { isService } from '../domain/service-mark.js';
 import { findingOn, showSeconds, type Cause, type Finding } from './finding.js';
 import type { Pairing, TopicPairings } from './pairings.js';
 import type { Probes } from './probes.js';
@@ -78,7 +79,8 @@ export function flowFindings(
   for (const { writers, readers } of matched.filter((pairing) => !served.has(pairing.readers))) {
     for (const writer of writers) {
       const { heard, duration = 0 } = probes.hearingOf(writer) ?? {};
-      if (heard === 'yes' || duration < LEAST_LISTENING) continue;
+      // A durability service writes only to late joiners.
+      if (heard === 'yes' || duration < LEAST_LISTENING || isService(writer)) continue;
       // A reliable reader has its fragments repaired, which a probe has not.
       if (heard === 'in-part' && readers[0].qos.reliability === 'reliable') continue;
       const cause = heard === 'no' ? silence(writer, readers[0], duration, bufferFix) : loss(bufferFix);

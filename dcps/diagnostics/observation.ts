@@ -2,6 +2,7 @@
 import type { Departure, Guid, ParticipantData, PeerReport } from '../../rtps/index.js';
 import type { DiscoveryChange } from '../domain/discovery.js';
 import type { DomainParticipant } from '../domain/participant.js';
+import { isBookkeeping } from './conventions.js';
 import { pairUp, type TopicPairings } from './pairings.js';
 import { placesIn } from './reachability.js';
 import { remoteTopics } from './survey.js';
@@ -31,7 +32,7 @@ export class Observation {
   get topics(): TopicPairings[] {
     if (this.cached) return this.cached;
     const placeOf = placesIn(this.participant.networkReport());
-    return (this.cached = [...remoteTopics(this.participant)].map(([name, endpoints]) =>
+    return (this.cached = [...remoteTopics(this.participant, isBookkeeping)].map(([name, endpoints]) =>
       pairUp(name, endpoints, this.types, placeOf),
     ));
   }

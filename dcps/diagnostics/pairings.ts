@@ -34,8 +34,13 @@ function cohortsOf(endpoints: EndpointData[], placeOf: (endpoint: EndpointData) 
     const { typeName, keyed, participant } = endpoint;
     const { userData, topicData, groupData, ownershipStrength, ...qos } = endpoint.qos;
     const key = JSON.stringify([
-      [typeName, keyed, typeKey(endpoint), rosTypeHash(endpoint)],
-      [participant.vendorId, placeOf(endpoint), isAdaptive(endpoint) && participant.guid],
+      [typeName, keyed, typeKey(endpoint) ?? endpoint.typeInformation !== undefined, rosTypeHash(endpoint)],
+      [
+        participant.vendorId,
+        participant.builtinEndpoints,
+        placeOf(endpoint),
+        isAdaptive(endpoint) && participant.guid,
+      ],
       qos,
     ]);
     const cohort = cohorts.get(key) ?? [];

@@ -104,10 +104,13 @@ export function summarizeEndpoint(endpoint: EndpointData): EndpointSummary {
 }
 
 /** The endpoints of others, by topic in alphabetical order. */
-export function remoteTopics({ discovery }: DomainParticipant): Map<string, EndpointData[]> {
+export function remoteTopics(
+  { discovery }: DomainParticipant,
+  hidden?: (endpoint: EndpointData) => boolean,
+): Map<string, EndpointData[]> {
   const topics = new Map<string, EndpointData[]>();
   for (const endpoint of discovery.endpoints()) {
-    if (discovery.isLocal(endpoint) || isProbe(endpoint)) continue;
+    if (discovery.isLocal(endpoint) || isProbe(endpoint) || hidden?.(endpoint)) continue;
     const endpoints = topics.get(endpoint.topicName) ?? [];
     topics.set(endpoint.topicName, endpoints);
     endpoints.push(endpoint);

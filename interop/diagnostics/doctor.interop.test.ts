@@ -19,7 +19,7 @@ const doctor = (host, ...args) => json(host, 'doctor', '--wait', '4', ...args);
 const vendorsOf = ({ parties }) => parties.map(({ role, participant }) => `${role} ${participant.vendor}`);
 
 function keepWriting(writer) {
-  const timer = setInterval(() => writer.send('write BLUE 1 2 30'), 200);
+  const timer = setInterval(() => writer.send('write 1 2 30'), 200);
   writer.child.on('exit', () => clearInterval(timer));
 }
 
@@ -33,6 +33,9 @@ const drop = (host, rule) =>
      nft add rule inet staged input ${rule} drop`,
   ]);
 
+// With shapes, the Fast DDS peer announces type information that Cyclone DDS refuses.
+const keyed = { type: 'KeyedSeq' };
+const shapes = { type: 'ShapeType' };
 const qos = (policy, offered, requested) => ({ code: 'incompatible-qos', policy, offered, requested });
 
 describe.concurrent('starling doctor', () => {
@@ -84,24 +87,25 @@ describe.concurrent('starling doctor', () => {
         [
           'TypeName',
           cyclone,
-          {},
+          shapes,
           fastDds,
-          { type: 'KeyedSeq' },
+          {},
           { code: 'type-name', offered: '"ShapeType"', requested: '"KeyedSeq"' },
         ],
+        ['Announcement', fastDds, shapes, cyclone, shapes, { code: 'type-information' }],
         [
           'Member',
           cyclone,
-          {},
+          shapes,
           changedCyclone,
-          {},
+          shapes,
           { code: 'type', detail: expect.stringMatching(/shapesize.*(int16.*int32|int32.*int16)/) },
         ],
       ];
       const readers = await Promise.all(
         faults.map(async ([topic, writer, offered, reader, requested]) => {
-          await startPeer(net, writer, 'pub', topic, offered);
-          return startPeer(net, reader, 'sub', topic, requested);
+          await startPeer(net, writer, 'pub', topic, { ...keyed, ...offered });
+          return startPeer(net, reader, 'sub', topic, { ...keyed, ...requested });
         }),
       );
       await startPeer(net, cyclone, 'pub', 'Temperature');
@@ -125,12 +129,17 @@ describe.concurrent('starling doctor', () => {
       `tells a silent writer of ${writer.name} from one that writes${needs}`,
       () =>
         withNetwork({}, async (net) => {
-          const busy = await startPeer(net, writer, 'pub', 'Busy');
-          const mute = await startPeer(net, writer, 'pub', 'Mute');
-          const waiting = await startPeer(net, writer, 'pub', 'Unread');
-          await Promise.all(['Busy', 'Mute'].map((topic) => startPeer(net, cyclone, 'sub', topic)));
-          await Promise.all([busy, mute].map((peer) => peer.waitForLine('matched 1')));
+          const busy = await startPeer(net, writer, 'pub', 'Busy', keyed);
+          const mute = await startPeer(net, writer, 'pub', 'Mute', keyed);
+          const waiting = await startPeer(net, writer, 'pub', 'Unread', keyed);
+          const readers = await Promise.all(
+            ['Busy', 'Mute'].map((topic) =>
+              startPeer(net, writer === fastDds ? cyclone : fastDds, 'sub', topic, keyed),
+            ),
+          );
+          await Promise.all([busy, mute, ...readers].map((peer) => peer.waitForLine('matched 1')));
           keepWriting(busy);
+          await readers[0].waitForLine('sample');
 
           const { findings, topics } = await doctor(net);
           expect(findings).toMatchObject([{ code: 'silent', topic: 'Mute' }]);
@@ -144,8 +153,8 @@ describe.concurrent('starling doctor', () => {
   for (const vendor of [cyclone, fastDds]) {
     test(`does not hold up a keep-all writer of ${vendor.name}, even when suspended`, () =>
       withNetwork({}, async (net) => {
-        const writer = await startPeer(net, vendor, 'pub', 'Bulk', { type: 'KeyedSeq' });
-        const reader = await startPeer(net, vendor, 'sub', 'Bulk', { type: 'KeyedSeq' });
+        const writer = await startPeer(net, vendor, 'pub', 'Bulk', keyed);
+        const reader = await startPeer(net, vendor, 'sub', 'Bulk', keyed);
         await reader.waitForLine('matched 1');
         const looking = net.spawn([...starling, 'doctor', '--wait', '60']);
         await writer.waitForLine('matched 2');

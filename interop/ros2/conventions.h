@@ -6,8 +6,8 @@
 #define REQUEST_TYPE "example_interfaces::srv::dds_::AddTwoInts_Request_"
 #define RESPONSE_TYPE "example_interfaces::srv::dds_::AddTwoInts_Response_"
 
-/* Jazzy has a hash on every endpoint. The peers put one on their graph endpoints, where only its presence counts. */
-#define GRAPH_HASH "typehash=RIHS01_0000000000000000000000000000000000000000000000000000000000000000;"
+/* Jazzy has a hash on every endpoint. The peers put one on their graph endpoints alone. */
+#define GRAPH_HASH "typehash=RIHS01_91a0593bacdcc50ea9bdcf849a938b128412cc1ea821245c663bcd26f83c295e;"
 
 /* Both rmws give up on a reply after this long without the client's reader. */
 #define REPLY_WAIT_MS 100

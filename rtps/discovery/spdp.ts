@@ -272,6 +272,8 @@ export class Spdp {
     this.timer?.cancel();
     this.alarm.cancel();
     this.broadcast();
+    // Whoever heard a sweep knows of us, though its answer may not have come yet.
+    if (this.round > 0) this.announcer.sweep(true, new Set());
     this.entries.clear();
   }
 }

@@ -1,3 +1,4 @@
+import { FOLLOWER } from '../../dcps/diagnostics/index.js';
 import { isService, type DomainParticipant, type EndpointData, type Guid } from '../../dcps/index.js';
 import { resourceAt, type Place } from './mapping.js';
 import { markersSelect } from './matching.js';
@@ -18,8 +19,6 @@ interface Watch {
   watcher: Watcher;
 }
 
-/** Marks a reader that exists only because a writer does, and so says nothing new about the resource. */
-export const FOLLOWER = { name: 'starling.follower', value: '1' };
 const MAX_PARTITIONS = 64;
 
 /** The draft joins even an empty partition to its topic with a slash, so patterns may count on that slash. */

@@ -1,6 +1,7 @@
+import { FOLLOWER } from '../../dcps/diagnostics/index.js';
 import type { EndpointData, Guid, ReaderOptions, SampleInfo } from '../../dcps/index.js';
 import { isOpaque, opaqueType, type TypeSupport } from '../../xtypes/index.js';
-import { FOLLOWER, type Entry } from './catalog.js';
+import type { Entry } from './catalog.js';
 import type { DomainView } from './domain-view.js';
 import { DuplicateGuard } from './duplicates.js';
 import { durabilityOf, placeOf } from './mapping.js';

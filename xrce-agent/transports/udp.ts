@@ -1,6 +1,7 @@
 import type { RemoteInfo, Socket } from 'node:dgram';
 import DgramAsPromised, { type SocketAsPromised } from 'dgram-as-promised';
 import { isIP } from 'node:net';
+import type { ParticipantOptions } from '../../dcps/index.js';
 import {
   anyAddress,
   checkPort,
@@ -31,6 +32,8 @@ export class UdpTransport implements IpTransport {
   readonly family: IpFamily;
   readonly host: string | undefined;
   port: number;
+  /** @internal Sees the datagrams, as it does a participant's. Set it before `open`. */
+  capture: ParticipantOptions['capture'];
   private sockets: SocketAsPromised[] = [];
 
   constructor(private readonly options: UdpOptions) {
@@ -126,6 +129,12 @@ export class UdpTransport implements IpTransport {
         link = this.createLink(socket, address, port);
         links.set(address, (links.get(address) ?? new Map<number, Link>()).set(port, link));
       }
+      this.capture?.({
+        direction: 'received',
+        bytes: message,
+        source: { address, port },
+        destination: socket.address(),
+      });
       listener.onMessage(message, link);
     };
   }
@@ -136,6 +145,12 @@ export class UdpTransport implements IpTransport {
       send: (message) => {
         // A datagram may claim source port 0, to which Node.js throws rather than sends.
         if (port === 0 || this.sockets.length === 0 || socket.getSendQueueSize() > MAX_QUEUED_BYTES) return;
+        this.capture?.({
+          direction: 'sent',
+          bytes: message,
+          source: socket.address(),
+          destination: { address, port },
+        });
         socket.send(message, port, address);
       },
     };

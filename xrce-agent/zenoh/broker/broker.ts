@@ -159,7 +159,9 @@ export class ZenohBroker {
       await tcp.open(this.#table);
       const groups = host === undefined || host === '0.0.0.0' ? [SCOUTING_GROUP] : [];
       try {
-        await this.#open(new UdpTransport({ port: tcp.port, host, groups, shared: port !== 0 }));
+        const udp = new UdpTransport({ port: tcp.port, host, groups, shared: port !== 0 });
+        udp.capture = network?.capture;
+        await this.#open(udp);
         this.#transports.push(tcp);
         this.port = tcp.port;
         return;

@@ -12,7 +12,7 @@ import { changeKey, encodeChange, encodeOffer, offerKey } from './store/records.
 import type { Workspace } from './workspace.js';
 
 /** About what a change costs beside its payload. */
-const ENTRY_OVERHEAD = 512;
+const ENTRY_OVERHEAD = 1024;
 
 type Retention = Omit<DurabilityServicePolicy, 'history'>;
 

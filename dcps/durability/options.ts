@@ -5,7 +5,7 @@ import type { OpenStore } from './store/level-store.js';
 export interface DurabilityOptions {
   /** The directory for persistent data, created if need be. Without one, all is kept in memory. */
   store?: string;
-  /** What the service holds before writers must wait: payloads and 512 bytes for each; 512 MiB by default. */
+  /** What the service holds before writers must wait: payloads and 1 KiB for each; 512 MiB by default. */
   maxBytes?: number;
   /** How many topics are kept, each partition, type and set of policies counted apart; 4096 by default. */
   maxTopics?: number;

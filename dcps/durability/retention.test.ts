@@ -193,7 +193,7 @@ describe('types', () => {
 
 describe('a full service', () => {
   test('drops nothing, makes the writer wait, and goes on when there is room', async () => {
-    await restart({ maxBytes: 1500 });
+    await restart({ maxBytes: 3000 });
     await world.leave(
       [
         [1, 1],
@@ -206,7 +206,7 @@ describe('a full service', () => {
     await expect(world.settle(writer.waitForAcknowledgments({ timeout: 2000 }))).rejects.toThrow(
       'acknowledgements',
     );
-    expect(world.warningsOf('durability-full')).toEqual([expect.stringContaining('raise maxBytes (1500)')]);
+    expect(world.warningsOf('durability-full')).toEqual([expect.stringContaining('raise maxBytes (3000)')]);
     await world.settle(writer.waitForAcknowledgments());
     await writer.write({ id: 11, value: 4 });
     await world.settle(writer.close());

@@ -3,7 +3,7 @@ export const LIMITS = {
   fileBytes: 16 * 1024 * 1024,
   includeDepth: 64,
   /** Read from files and produced by macros, in one compilation. */
-  tokens: 4_000_000,
+  tokens: 1_000_000,
   /** Produced by one use of a macro. */
   macroTokens: 50_000,
   /** Of modules, templates, parentheses, macros and types within types. */

@@ -253,7 +253,7 @@ export interface EngineLimits {
   maxPendingBytes: number;
   maxRemoteParticipants: number;
   maxRemoteEndpoints: number;
-  /** Bytes in the announcements of remote endpoints. */
+  /** Bytes in the announcements of remote endpoints, and as much again in those of participants. */
   maxDiscoveryBytes: number;
 }
 

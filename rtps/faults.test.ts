@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { createNode, payload, upTo } from './testing/node.js';
 import { pair } from './testing/pair.js';
 import { SimNetwork } from './testing/sim-network.js';
-import { meetStranger, WRITER } from './testing/wire.js';
+import { meetStranger, READER, WRITER } from './testing/wire.js';
 
 const isRising = (numbers: number[]) => numbers.every((n, i) => n > (numbers[i - 1] ?? 0));
 
@@ -246,4 +246,22 @@ test.each([
   expect(Math.min(2, await goodbyesWithin(12, answers))).toBe(answers ? 0 : 2);
   await goodbyesWithin(0.25, true);
   expect(await goodbyesWithin(8, false)).toBe(0);
+});
+
+test.each([
+  ['Cyclone DDS, which has dropped them, gets', '0110', 300],
+  ['another vendor does not get', '01aa', 1],
+])('%s the changes beyond a full ACKNACK again', async (_, vendor, resent) => {
+  const s = await meetStranger({ vendor });
+  const writer = s.node.writer();
+  await s.announce(READER, s.parameter(0x1a, s.u32(2), s.u32(0), s.u32(0)));
+  const id = writer.endpoint.guid.slice(24);
+  await s.send(s.ackNack(id, 1, 0, 1));
+  writer.stream(upTo(427));
+  await s.net.runFor(1);
+  s.sent.length = 0;
+  await s.send(
+    s.submessage(0x06, 2, READER, id, s.number(1), s.u32(128), s.u32(2 ** 31), Buffer.alloc(12), s.u32(2)),
+  );
+  expect(s.take(0x15, id)).toHaveLength(resent);
 });

@@ -101,7 +101,7 @@ export class InstanceTable {
     this.byKey.delete(instance);
     for (const hash of instance.hashes ?? [])
       if (this.byHash.get(hash) === instance) this.byHash.delete(hash);
-    if (this.ordered.length > 2 * this.byKey.size + 16)
+    if (this.ordered.length > 2 * this.byKey.size)
       this.ordered = this.ordered.filter(({ released }) => !released);
     return true;
   }

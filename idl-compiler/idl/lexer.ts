@@ -1,4 +1,5 @@
 import type { Location, Source } from '../diagnostics.js';
+import { LIMITS } from '../limits.js';
 
 export type TokenKind = 'word' | 'number' | 'string' | 'character' | 'symbol' | 'invalid' | 'pragma' | 'end';
 
@@ -78,13 +79,16 @@ function takePostfix(previous: Token, comment: string, offset: number, ownLine: 
   return true;
 }
 
-/** Never fails: what is no token is `invalid`, which matters only outside a skipped `#if` group. */
+/**
+ * Never fails: what is no token is `invalid`, which matters only outside a skipped `#if` group. It stops one
+ * token past the limit, for the caller to refuse.
+ */
 export function tokenize(source: Source, start = 0, end = source.text.length): Token[] {
   const text = source.text.slice(0, end);
   const tokens: Token[] = [];
   let comments: string[] = [];
   let [startsLine, spaced, blank] = [true, false, true];
-  for (let offset = start, next: number; offset < end; offset = next) {
+  for (let offset = start, next: number; offset < end && tokens.length <= LIMITS.tokens; offset = next) {
     const previous = tokens.at(-1);
     if (text[offset] === '\n') {
       if (blank) comments = [];

@@ -4,6 +4,7 @@ import { prefixOf } from '../messages/identifiers.js';
 import { PID } from '../messages/parameter-ids.js';
 import { MalformedError } from '../messages/parameter-reader.js';
 import type { Peer } from '../transport/peer.js';
+import { endpointCost } from './announcement-cost.js';
 import { BuiltinTopic, builtins } from './builtin-topic.js';
 import { decodeEndpoint, payloadOf, withdrawnGuid } from './endpoint-data.js';
 import { LocalAnnouncements, type PeerDirectory } from './local-announcements.js';
@@ -65,8 +66,9 @@ export class Sedp {
     const entries = this.remote.get(from) ?? new Map<Guid, Entry>();
     const known = entries.get(data.guid);
     if (known && (known.leaving || !isSameEndpoint(known.data, data))) this.remove(from, known, 'left');
-    if (!this.reserve(entries.get(data.guid), payload.length)) return;
-    entries.set(data.guid, { data, size: payload.length, leaving: false });
+    const size = endpointCost(data, payload.length);
+    if (!this.reserve(entries.get(data.guid), size)) return;
+    entries.set(data.guid, { data, size, leaving: false });
     this.remote.set(from, entries);
     this.listener.onEndpoint(data);
   }

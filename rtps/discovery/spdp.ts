@@ -8,6 +8,7 @@ import { MalformedError } from '../messages/parameter-reader.js';
 import { Alarm } from '../scheduler.js';
 import { Peer, type Network } from '../transport/peer.js';
 import { loopbackAddress } from '../transport/ports.js';
+import { participantCost } from './announcement-cost.js';
 import type { Announcer } from './announcer.js';
 import { refusingMalformed } from './builtin-topic.js';
 import { payloadOf, withdrawnGuid } from './endpoint-data.js';
@@ -35,6 +36,7 @@ export interface Origin {
 interface Entry {
   peer: Peer;
   payload: Buffer;
+  cost: number;
   sequenceNumber: number;
   sourcePort: number;
   multicastAt: number;
@@ -62,6 +64,7 @@ export class Spdp {
   private readonly period: number;
   private timer: Timer | undefined;
   private round = 0;
+  private bytes = 0;
   private checkAt = Infinity;
   private closed = false;
 
@@ -146,10 +149,13 @@ export class Spdp {
       const data = decodeParticipant(payload, origin.vendorId);
       if (data.prefix !== origin.prefix)
         throw new MalformedError(`it describes another participant, ${data.prefix}`);
-      if (!this.admits(data, origin, entry !== undefined)) return;
+      const growth = participantCost(data, payload.length) - (entry?.cost ?? 0);
+      if (!this.admits(data, origin, entry !== undefined) || !this.hasRoom(entry, growth)) return;
       const isNew = !entry;
       entry ??= this.add(data, origin, now);
       entry.payload = Buffer.from(payload);
+      entry.cost += growth;
+      this.bytes += growth;
       // Endpoints refer to the same object, and so see the change.
       if (!isNew) Object.assign(entry.peer.data, data);
       entry.peer.onAnnouncement(origin.address, now);
@@ -165,7 +171,7 @@ export class Spdp {
   }
 
   private admits(data: ParticipantData, origin: Origin, known: boolean): boolean {
-    const { diagnostics, limits } = this.context;
+    const { diagnostics } = this.context;
     const { settings, interfaces } = this.network.transport;
     if ((data.domainId ?? settings.domainId) !== settings.domainId || data.domainTag !== settings.domainTag) {
       const theirs = `domain ${data.domainId ?? settings.domainId} with tag ${JSON.stringify(data.domainTag)}`;
@@ -176,18 +182,24 @@ export class Spdp {
     if (known) return true;
     // The system also hands us multicast from interfaces that only other sockets have joined.
     const facing = origin.multicast && !interfaces.isOwn(origin.address) && interfaces.facing(origin.address);
-    if (facing && !interfaces.used.includes(facing)) return false;
-    if (this.entries.size < limits.maxRemoteParticipants) return true;
-    const stranger = [...this.entries.values()].find(
-      ({ peer, greetings }) => !peer.answered && greetings > 3,
-    );
-    if (stranger) this.remove(stranger, 'lost');
-    diagnostics.warn(
-      'tooManyParticipants',
-      '',
-      `limits.maxRemoteParticipants (${limits.maxRemoteParticipants}) has been reached, so some are ignored.`,
-    );
-    return stranger !== undefined;
+    return !facing || interfaces.used.includes(facing);
+  }
+
+  /** At a limit, a participant that has never answered gives way. */
+  private hasRoom(known: Entry | undefined, growth: number): boolean {
+    const { diagnostics, limits } = this.context;
+    const tooMany = !known && this.entries.size >= limits.maxRemoteParticipants;
+    const fits = (): boolean => this.bytes + growth <= limits.maxDiscoveryBytes;
+    if (!tooMany && fits()) return true;
+    const limit = tooMany ? 'maxRemoteParticipants' : 'maxDiscoveryBytes';
+    const message = `limits.${limit} (${limits[limit]}) has been reached, so some participants are ignored.`;
+    diagnostics.warn('tooManyParticipants', limit, message);
+    for (const entry of this.entries.values()) {
+      if (entry === known || entry.peer.answered || entry.greetings <= 3) continue;
+      this.remove(entry, 'lost');
+      if (fits()) return true;
+    }
+    return false;
   }
 
   private add(data: ParticipantData, origin: Origin, now: number): Entry {
@@ -196,6 +208,7 @@ export class Spdp {
     const entry = {
       peer,
       payload: Buffer.alloc(0),
+      cost: 0,
       sequenceNumber: 0,
       sourcePort: origin.port,
       multicastAt: -Infinity,
@@ -226,6 +239,7 @@ export class Spdp {
     const { prefix } = entry.peer.data;
     if (this.closed || this.entries.get(prefix) !== entry) return;
     this.entries.delete(prefix);
+    this.bytes -= entry.cost;
     this.listener.onPeerGone(entry.peer, how);
   }
 

@@ -1,8 +1,8 @@
-import { SET_SPAN, type AckNack, type NackFrag } from '../messages/submessages.js';
+import type { AckNack, NackFrag } from '../messages/submessages.js';
 import type { ChangeSender } from './change-sender.js';
 import { CountFilter, type RemoteEndpoint } from './context.js';
 import { ReaderProxy } from './reader-proxy.js';
-import { Repairer } from './repairer.js';
+import { CYCLONE_REORDER_SPAN, Repairer } from './repairer.js';
 import { SendWindow } from './send-window.js';
 
 /** A reader that leaves a HEARTBEAT unanswered for this long no longer sets the pace for the others. */
@@ -105,7 +105,10 @@ export class ReliableReaderProxy extends ReaderProxy {
       this.onProgress();
     }
     this.expectsLowestFragment = true;
-    this.window.onMentioned(missing.base - 1 + missing.span, missing.span > SET_SPAN / 2, now);
+    this.window.onMentioned(missing.base - 1 + missing.span, missing.span >= CYCLONE_REORDER_SPAN, now);
+    // Under steady loss no ACKNACK reaches as far as the latest change, so repairs are timed instead.
+    const repairedAt = missing.base - 1 > this.acked ? this.repairer?.repairedAt : undefined;
+    if (repairedAt !== undefined) this.window.onRoundTrip(now - repairedAt);
     this.acknowledge(Math.min(missing.base - 1, this.sender.history.last));
     if (missing.runs.length === 0) return;
     // Readers count as lost what a HEARTBEAT leaves behind, but not what a GAP does.
@@ -142,7 +145,12 @@ export class ReliableReaderProxy extends ReaderProxy {
   }
 
   private get repairs(): Repairer {
-    return (this.repairer ??= new Repairer(this.sender, this, this.window));
+    return (this.repairer ??= new Repairer(
+      this.sender,
+      this,
+      this.window,
+      this.remote.implementation === 'cyclone',
+    ));
   }
 
   private onRepaired(sent: boolean): void {

@@ -5,6 +5,9 @@ import { NumberRanges } from './number-ranges.js';
 import type { SendWindow } from './send-window.js';
 import type { Recipient } from './writer-history.js';
 
+/** How many changes Cyclone DDS holds out of order by default, and names in one ACKNACK. */
+export const CYCLONE_REORDER_SPAN = 128;
+
 function includes(runs: Runs, number: number): boolean {
   return runs.some((start, i) => i % 2 === 0 && start <= number && number < runs[i + 1]);
 }
@@ -26,7 +29,13 @@ export class Repairer {
     private readonly sender: ChangeSender,
     private readonly reader: Recipient & Readonly<Cursor>,
     private readonly window: SendWindow,
+    private readonly forgetful: boolean,
   ) {}
+
+  /** When the only repair of the present round left, if that tells the round trip. */
+  get repairedAt(): number | undefined {
+    return this.fruitless === 0 && this.startedAt > -Infinity ? this.startedAt : undefined;
+  }
 
   onProgress(): void {
     this.startedAt = -Infinity;
@@ -43,12 +52,19 @@ export class Repairer {
     this.fragments.clear();
   }
 
+  /** Cyclone DDS has dropped what its ACKNACK had no room to name, so that is sent again without being asked. */
+  private wanted({ base, span, runs }: NumberSet): Runs {
+    const beyond = base + span;
+    const dropped = this.forgetful && span >= CYCLONE_REORDER_SPAN && beyond <= this.reader.sent;
+    return dropped ? [...runs, beyond, this.reader.sent + 1] : runs;
+  }
+
   /** Returns whether anything was sent. What lies before `first` is not for this reader. */
   repairChanges(to: MessageBuilder, missing: NumberSet, first: number, now: number): boolean {
     const { reader, sender } = this;
     this.startRoundIfDue(now);
     const before = this.budget;
-    const runs = this.changes.subtractFrom(missing.runs);
+    const runs = this.changes.subtractFrom(this.wanted(missing));
     if (runs.length > 0 && runs[0] < first) {
       to.gap({ readerId: reader.entityId, writerId: sender.writerId }, Math.max(1, runs[0]), first);
       this.changes.add(runs[0], first);
@@ -67,14 +83,8 @@ export class Repairer {
       );
       // A lost datagram can hold more changes than an ACKNACK can name.
       if (cursor.sent === missing.base + SET_SPAN - 1) {
-        this.budget -= sender.send(
-          to,
-          reader,
-          false,
-          cursor,
-          reader.sent,
-          Math.min(this.budget, to.room - 256),
-        );
+        const room = Math.min(this.budget, to.room - 256);
+        this.budget -= sender.send(to, reader, false, cursor, reader.sent, room);
       }
       const end = cursor.sent + (cursor.fragments > 0 ? 2 : 1);
       if (end > start) this.changes.add(start, end);

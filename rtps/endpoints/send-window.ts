@@ -41,13 +41,13 @@ export class SendWindow {
 
   /** An ACKNACK mentions changes up to `number`; `truncated` if it had no room for more. */
   onMentioned(number: number, truncated: boolean, now: number): void {
-    if (number >= this.probe) {
-      const sample = now - this.probedAt;
-      this.roundTrip = Math.min(sample, this.latestSample);
-      this.latestSample = sample;
-    } else if (!truncated) {
-      return;
-    }
+    if (number >= this.probe) this.onRoundTrip(now - this.probedAt);
+    else if (!truncated) return;
     this.probe = Infinity;
+  }
+
+  onRoundTrip(sample: number): void {
+    this.roundTrip = Math.min(sample, this.latestSample);
+    this.latestSample = sample;
   }
 }

@@ -17,7 +17,7 @@ const defaultLimits: EngineLimits = {
   maxPendingBytes: 256 * MIB,
   maxRemoteParticipants: 2000,
   maxRemoteEndpoints: 50_000,
-  maxDiscoveryBytes: 32 * MIB,
+  maxDiscoveryBytes: 48 * MIB,
 };
 
 type Optional = 'name' | 'interfaces' | 'announcedAddress' | 'maxDatagramSize' | 'capture';

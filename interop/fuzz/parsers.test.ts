@@ -33,12 +33,17 @@ function runBatch(target: FuzzTarget, mutator: Mutator): string | undefined {
         throw new Error(`${input.length} bytes took ${grown} of memory`);
     }
   };
+  // Most inputs are refused, and a stack trace costs more than the parsing does.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
   try {
     // The context is there for its timeout, which can stop an endless loop.
     runInNewContext('batch()', { batch }, { timeout: HANG });
     return undefined;
   } catch (error) {
-    return `${(error as Error).stack}\ninput: ${Buffer.from(input).toString('hex').slice(0, 4000)}`;
+    return `${error}\ninput: ${Buffer.from(input).toString('hex').slice(0, 4000)}`;
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
   }
 }
 

@@ -10,3 +10,5 @@ export { codecOf, withCodec } from './support.js';
 export { arrayClassOf, defaultValue } from './values/defaults.js';
 export { labelValue } from './values/unions.js';
 export * from './type-object/index.js';
+export { flattenKey, unflattenKey } from './codec/flat-keys.js';
+export { memoize } from './memoize.js';

@@ -1,5 +1,6 @@
 /** Which of a topic's writers and readers match, and the findings on those that do not. */
 import type { EndpointData } from '../../rtps/index.js';
+import { primaryOf } from '../domain/twins.js';
 import { causesBetween } from './causes.js';
 import { hasPrivatePartitions, isAdaptive, rosTypeHash } from './conventions.js';
 import { findingOn, type Cause, type Finding } from './finding.js';
@@ -90,8 +91,16 @@ export function mismatchFindings({ name, pairings }: TopicPairings, asked: boole
   const served = new Set(
     together.filter(({ state, readers }) => state === 'matched' && isAdaptive(readers[0])).map(route),
   );
+  const twinned = new Set(
+    together
+      .filter(({ state }) => state === 'matched')
+      .flatMap(({ writers, readers }) => writers.map((writer) => `${primaryOf(writer)} ${readers[0].guid}`)),
+  );
   const isFault = (pairing: Pairing): boolean => {
     const { state, writers, readers } = pairing;
+    // A twin is a part of its primary, and one of the two is enough for a reader.
+    if (writers.every((writer) => primaryOf(writer) || twinned.has(`${writer.guid} ${readers[0].guid}`)))
+      return false;
     if (state !== 'matched' && isAdaptive(readers[0]) && served.has(route(pairing))) return false;
     if (state !== 'apart') return true;
     return !hasPrivatePartitions(name) && (!accompanied.has(readers) || (asked && !accompanied.has(writers)));

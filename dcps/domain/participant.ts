@@ -28,6 +28,7 @@ import { BuiltinTopics, type BuiltinTopicData, type BuiltinTopicName } from './b
 import type { Discovery } from './discovery.js';
 import { checkTypeLookupOptions, type TypeLookupOptions } from '../type-lookup/index.js';
 import { createContext, startEngine } from './join.js';
+import { primaryOf } from './twins.js';
 
 export interface ParticipantQos {
   userData?: Octets;
@@ -243,7 +244,8 @@ export class DomainParticipant extends Entity<ParticipantEvents> {
   /** The type of a discovered endpoint, fetched from its participant. Rejects with the reason if it cannot be had. */
   async resolveType(endpoint: EndpointData, options?: WaitOptions): Promise<TypeSupport> {
     this.assertOpen();
-    const type = this.context.types.resolve(endpoint);
+    // A twin shows no type, but its samples read as those of its primary.
+    const type = this.context.types.resolve(this.discovery.endpoint(primaryOf(endpoint) ?? '') ?? endpoint);
     let settled = false;
     const settle = (): void => {
       settled = true;

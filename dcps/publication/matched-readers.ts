@@ -6,6 +6,7 @@ import { describeEndpoint } from '../domain/matcher.js';
 import { isService } from '../domain/service-mark.js';
 import { compileFilter, type Filter } from '../filter/index.js';
 import { SQL_FILTER_CLASS } from '../topic/content-filtered-topic.js';
+import { dialectOf } from '../type-lookup/index.js';
 
 export type Audience = (reader: Guid) => boolean;
 
@@ -54,6 +55,12 @@ export class MatchedReaders {
     if (!excluded) return audience;
     return (reader) => !excluded.includes(reader) && (audience?.(reader) ?? true);
   }
+
+  /** Cyclone DDS 0.10 takes the DHEADER of a standard key-only payload for a part of the key. */
+  readonly readsFlatKeys: Audience = (guid) => {
+    const reader = this.all.get(guid);
+    return reader !== undefined && dialectOf(reader.participant) === 'cyclone-0.10';
+  };
 
   /** The end of a coherent set has no payload, which other implementations may take for a fault. */
   readonly readsMarkers: Audience = (guid) => {

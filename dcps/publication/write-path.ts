@@ -1,5 +1,5 @@
 import { DISPOSED, UNREGISTERED, type Clock, type Parameter, type RtpsWriter } from '../../rtps/index.js';
-import type { Encoding, SampleCodec, Serializer } from '../../xtypes/index.js';
+import { flattenKey, type Encoding, type SampleCodec, type Serializer } from '../../xtypes/index.js';
 import type { Context } from '../core/context.js';
 import { RESOLVED } from '../core/dispatcher.js';
 import { badParameter, messageOf, PreconditionError } from '../core/errors.js';
@@ -206,7 +206,7 @@ export class WritePath {
       if (topic.keyed && !topic.model && !topic.keyHash(keyValue)) continue;
       // Outside a set that is still open, the change would pass for its end.
       change.placement = publisher.place();
-      this.send(change);
+      this.send(this.serveFlatKeyReaders(change));
     }
   }
 
@@ -301,11 +301,30 @@ export class WritePath {
     return sequenceNumber;
   }
 
+  /** Sends the end of an instance to the readers that need another form of its key. Returns it for the rest. */
+  private serveFlatKeyReaders(change: Change): Change {
+    const { topic, readers } = this.setup;
+    const { readsFlatKeys } = readers;
+    // A coherent set must have no gaps.
+    if (!topic.model || change.placement || ![...readers.all.keys()].some(readsFlatKeys)) return change;
+    const flat = flattenKey(topic.model, serialize(this.keySerializer, change.value));
+    if (!flat) return change;
+    const among =
+      (flatReaders: boolean): Audience =>
+      (reader) =>
+        readsFlatKeys(reader) === flatReaders && (change.audience?.(reader) ?? true);
+    const serializer = SERIALIZED as Serializer<unknown>;
+    this.history.retire(
+      this.send({ ...change, serializer, payload: Buffer.from(flat), audience: among(true) }),
+    );
+    return { ...change, audience: among(false) };
+  }
+
   private commit(change: Change): void {
     const { history } = this;
     const { status, time } = change;
     const set = change.placement?.set;
-    const sequenceNumber = this.send(change);
+    const sequenceNumber = this.send(status === 0 ? change : this.serveFlatKeyReaders(change));
     if (change.receipt) change.receipt.sequenceNumber = sequenceNumber;
     if (set) history.joinSet(sequenceNumber, set);
     const instance = history.register(change.value);

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { defaultPolicies, type History, type ResourceLimits } from '../../rtps/index.js';
 import { QosError } from '../core/errors.js';
-import type { AllPolicies, GroupQos } from './options.js';
+import type { AllPolicies, GroupQos, ReaderOptions } from './options.js';
 import { entriesOf, parsers, refuseName } from './values.js';
 
 type PolicyName = keyof AllPolicies;
@@ -167,4 +167,9 @@ function checkConsistency(qos: Partial<AllPolicies>): void {
   if (history && resourceLimits) checkLimits('history', history, 'resourceLimits', resourceLimits);
   if (service) checkLimits('durabilityService.history', service.history, 'durabilityService', service);
   if (timeBasedFilter > deadline) inconsistent('timeBasedFilter', timeBasedFilter, 'deadline', deadline);
+}
+
+/** Throws what creating a reader would, for callers that create theirs later. */
+export function checkReaderOptions(options: ReaderOptions & GroupQos): void {
+  applyQos('reader', defaultQos('reader'), splitGroupQos(options).own);
 }

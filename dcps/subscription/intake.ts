@@ -5,13 +5,14 @@ import {
   type Guid,
   type ReceivedChange,
 } from '../../rtps/index.js';
-import type { SampleCodec } from '../../xtypes/index.js';
+import { unflattenKey, type SampleCodec } from '../../xtypes/index.js';
 import type { Context } from '../core/context.js';
 import { messageOf, show } from '../core/errors.js';
 import { readMarks, type ChangeMarks } from '../core/inline-qos.js';
 import type { RejectedReason } from '../core/statuses.js';
 import { describeEndpoint } from '../domain/matcher.js';
 import type { Filter } from '../filter/index.js';
+import { dialectOf } from '../type-lookup/index.js';
 import type { ReaderOptions, Resolved } from '../qos/options.js';
 import type { OpaqueSample } from '../topic/formats.js';
 import type { TopicBinding } from '../topic/topic.js';
@@ -167,12 +168,20 @@ export class Intake {
     return true;
   }
 
+  private readKey({ bytes, view, offset, end }: ReceivedChange, writer: MatchedWriter): unknown {
+    const { model } = this.setup.topic;
+    if (!model || dialectOf(writer.data.participant) === 'standard')
+      return this.codec.readKey(bytes, view, offset, end);
+    const key = Buffer.from(unflattenKey(model, bytes.subarray(offset, end)));
+    return this.codec.readKey(key, new DataView(key.buffer, key.byteOffset, key.length), 0, key.length);
+  }
+
   private decode(change: ReceivedChange, writer: MatchedWriter, keyOnly: boolean): unknown {
     const { bytes, view, offset, end } = change;
     const { topic, context } = this.setup;
     try {
       const value = keyOnly
-        ? this.codec.readKey(bytes, view, offset, end)
+        ? this.readKey(change, writer)
         : this.codec.read(bytes, view, offset, end, change.exclusive);
       if (topic.opaque && change.keyHash) (value as OpaqueSample).keyHash = new Uint8Array(change.keyHash);
       return value;

@@ -1,4 +1,4 @@
 export { canonicalOrigin } from './access.js';
 export { Gateway, type GatewayOptions } from './gateway.js';
-export { defaultLimits as defaultGatewayLimits, resolveLimits, type GatewayLimits } from './limits.js';
+export { resolveLimits, type GatewayLimits } from './limits.js';
 export { packageFiles, type Site } from './site.js';

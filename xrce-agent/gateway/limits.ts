@@ -20,7 +20,7 @@ export interface GatewayLimits {
   pageTimeout: number;
 }
 
-export const defaultLimits: Readonly<GatewayLimits> = {
+const defaultLimits: Readonly<GatewayLimits> = {
   maxPages: 64,
   maxMessageBytes: 1 << 20,
   maxBatch: 1000,

@@ -1,6 +1,12 @@
-import { explainMismatch, type DomainParticipant, type EndpointData, type Guid } from '../../dcps/index.js';
+import {
+  explainMismatch,
+  primaryOf,
+  type DomainParticipant,
+  type EndpointData,
+  type Guid,
+} from '../../dcps/index.js';
 import { explainUnassignable, type TypeSupport } from '../../xtypes/index.js';
-import { primaryOf } from './twin-writer.js';
+import { FOLLOWER } from '../resources/catalog.js';
 
 /** Discovery comes in bursts, and pages need hear of each only once. */
 const SETTLE = 100;
@@ -10,7 +16,7 @@ export class Matches {
   private readonly listeners = new Set<() => void>();
   /** Undefined while a type is on its way, and if it cannot be had. */
   private readonly types = new WeakMap<EndpointData, TypeSupport | undefined>();
-  private twins: Map<Guid, EndpointData> | undefined;
+  private twins: Map<Guid, EndpointData[]> | undefined;
   private own: Set<string> | undefined;
   private timer: { cancel(): void } | undefined;
 
@@ -38,15 +44,11 @@ export class Matches {
     return this.participant.discovery.endpoints(topic).filter((endpoint) => !primaryOf(endpoint));
   }
 
-  /** Empty if they match. */
-  problems(writer: EndpointData, reader: EndpointData): string[] {
-    const twin = this.twinOf(writer);
-    if (twin && explainMismatch(twin, reader).length === 0) return [];
-    const mismatches = explainMismatch(writer, reader);
-    if (mismatches.length === 0) return this.typeProblems(writer, reader);
-    // Beside another policy, the representation is no cause: a twin would come and see to it.
-    const causes = mismatches.filter(({ policy }) => policy !== 'dataRepresentation');
-    return (causes.length > 0 ? causes : mismatches).map(({ message }) => message);
+  /** Empty if they match. Undefined if they were never meant to: a selection has a reader for each kind of writer. */
+  problems(writer: EndpointData, reader: EndpointData): string[] | undefined {
+    const problems = this.explain(writer, reader);
+    const follows = reader.properties?.some(({ name }) => name === FOLLOWER.name);
+    return follows && problems.length > 0 ? undefined : problems;
   }
 
   close(): void {
@@ -55,9 +57,24 @@ export class Matches {
     this.timer?.cancel();
   }
 
-  private twinOf(writer: EndpointData): EndpointData | undefined {
-    this.twins ??= new Map(this.participant.discovery.endpoints().map((it) => [primaryOf(it) ?? '', it]));
-    return this.twins.get(writer.guid);
+  private explain(writer: EndpointData, reader: EndpointData): string[] {
+    if (this.twinsOf(writer).some((twin) => explainMismatch(twin, reader).length === 0)) return [];
+    const mismatches = explainMismatch(writer, reader);
+    if (mismatches.length === 0) return this.typeProblems(writer, reader);
+    // Beside another policy, the representation is seldom the cause: a twin may come and see to it.
+    const causes = mismatches.filter(({ policy }) => policy !== 'dataRepresentation');
+    return (causes.length > 0 ? causes : mismatches).map(({ message }) => message);
+  }
+
+  private twinsOf(writer: EndpointData): EndpointData[] {
+    if (!this.twins) {
+      this.twins = new Map();
+      for (const endpoint of this.participant.discovery.endpoints()) {
+        const primary = primaryOf(endpoint);
+        if (primary) this.twins.set(primary, [endpoint, ...(this.twins.get(primary) ?? []).slice(0, 1)]);
+      }
+    }
+    return this.twins.get(writer.guid) ?? [];
   }
 
   private typeProblems(writer: EndpointData, reader: EndpointData): string[] {

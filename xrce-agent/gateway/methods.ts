@@ -1,5 +1,5 @@
 /** What a page can call. The order of a signature is that of positional parameters. */
-import { DdsError, FilterError } from '../../dcps/index.js';
+import { checkReaderOptions, DdsError, FilterError } from '../../dcps/index.js';
 import { resolve, SampleError, type TypeSupport } from '../../xtypes/index.js';
 import { UriError, type ResourceSample } from '../resources/index.js';
 import { ErrorCode, GatewayError, type GatewayInfo } from './browser/protocol.js';
@@ -132,6 +132,8 @@ const methods: Record<string, Method> = {
     (call, { selection, type, qos, invalid }) =>
       call.add('subscription', (post) => {
         const { space } = call;
+        // Its readers come with the writers, too late to refuse the call.
+        checkReaderOptions(qos ?? {});
         const listener = (sample: ResourceSample): void => {
           const notice = sampleNotice(sample, () => space.participant.clock.wallClock());
           if (notice) post(notice);

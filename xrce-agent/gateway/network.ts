@@ -61,13 +61,14 @@ export function describeNetwork(matches: Matches): Network {
   const endpoints = all.slice(0, MAX_LISTED);
   let truncated = all.length > MAX_LISTED || participants.length > MAX_LISTED;
   const pairs: NetworkPair[] = [];
+  let examined = 0;
   for (const [writer, reader] of candidates(endpoints)) {
-    if (pairs.length === MAX_LISTED) {
+    if (++examined > MAX_LISTED) {
       truncated = true;
       break;
     }
-    const problems = shortProblems(matches.problems(writer, reader));
-    pairs.push({ writer: writer.guid, reader: reader.guid, problems });
+    const problems = matches.problems(writer, reader);
+    if (problems) pairs.push({ writer: writer.guid, reader: reader.guid, problems: shortProblems(problems) });
   }
   return {
     participants: participants.slice(0, MAX_LISTED).map((it, i) => participantJson(it, i === 0)),

@@ -67,8 +67,9 @@ export abstract class PageEndpoint {
     const matched = new Set(this.matched());
     const others = this.matches.endpoints(own.topicName).filter(({ side }) => side !== own.side);
     const unmatched = others.filter(({ guid }) => !matched.has(guid));
-    const problems = unmatched.flatMap((other) =>
-      own.side === 'writer' ? this.matches.problems(own, other) : this.matches.problems(other, own),
+    const problems = unmatched.flatMap(
+      (other) =>
+        (own.side === 'writer' ? this.matches.problems(own, other) : this.matches.problems(other, own)) ?? [],
     );
     const status: EndpointStatus = {
       guid: own.guid,

@@ -13,7 +13,7 @@ import type { Notice } from './outbox.js';
 import { PageEndpoint, type EndpointPlan } from './page-endpoint.js';
 import type { PageQos } from './params.js';
 import { sampleNotice } from './samples.js';
-import { tolerantType } from './variant-type.js';
+import { isVariant, tolerantType } from './variant-type.js';
 
 export interface ReaderPlan extends EndpointPlan {
   filter: string;
@@ -73,7 +73,8 @@ export class PageReader extends PageEndpoint {
       const reader = participant.createReader(filtered, plan.qos);
       if (this.reader) void this.release();
       [this.reader, this.filtered] = [reader, filtered];
-      if (plan.anyVariant && typeInformation) topic.on('inconsistentTopic', () => this.matchByName(reader));
+      if (plan.anyVariant && typeInformation)
+        topic.on('inconsistentTopic', () => void this.matchByName(reader));
     });
     this.reader.on('data', (reader) => this.take(reader));
     this.reader.on('requestedDeadlineMissed', this.onDeadlineMissed);
@@ -87,8 +88,18 @@ export class PageReader extends PageEndpoint {
    * A variant's writer refuses a reader that shows another type, so the reader starts again without showing
    * one. A second reader beside it would not do, since ownership is decided within one.
    */
-  private matchByName(refused: DataReader): void {
-    if (this.closed || refused !== this.reader) return;
+  private async matchByName(refused: DataReader): Promise<void> {
+    const { participant, plan } = this;
+    const matched = new Set(this.matched());
+    const variants = await Promise.all(
+      participant.discovery
+        .endpoints(plan.topic)
+        .filter(
+          ({ side, guid, typeInformation }) => side === 'writer' && typeInformation && !matched.has(guid),
+        )
+        .map((writer) => isVariant(participant, writer, plan.type)),
+    );
+    if (this.closed || refused !== this.reader || !variants.includes(true)) return;
     this.take(refused);
     try {
       this.open(false);

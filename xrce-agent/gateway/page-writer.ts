@@ -1,9 +1,9 @@
-import type { DataWriter, Guid, WriteOptions } from '../../dcps/index.js';
+import type { DataRepresentation, DataWriter, Guid, WriteOptions } from '../../dcps/index.js';
 import type { Matches } from './matches.js';
 import type { Notice } from './outbox.js';
 import { PageEndpoint, type EndpointPlan } from './page-endpoint.js';
 import { invalidParams, type PageQos } from './params.js';
-import { TwinWriter } from './twin-writer.js';
+import { TwinWriters } from './twin-writers.js';
 import { padded } from './variant-type.js';
 
 export type Change = 'write' | 'dispose' | 'unregisterInstance';
@@ -13,7 +13,7 @@ const WRITE_TIMEOUT = 5000;
 
 export class PageWriter extends PageEndpoint {
   private readonly writer: DataWriter;
-  private readonly twin: TwinWriter | undefined;
+  private readonly twins: TwinWriters | undefined;
 
   constructor(matches: Matches, plan: EndpointPlan, post: (notice: Notice) => void) {
     super(matches, plan, post);
@@ -22,7 +22,7 @@ export class PageWriter extends PageEndpoint {
     watch(this.writer);
     this.writer.on('offeredDeadlineMissed', this.onDeadlineMissed);
     try {
-      if (plan.anyVariant) this.twin = new TwinWriter(this.writer, plan.type, plan.qos, watch);
+      if (plan.anyVariant) this.twins = new TwinWriters(this.writer, plan.type, plan.qos, watch);
     } catch (error) {
       void this.release();
       throw error;
@@ -35,15 +35,15 @@ export class PageWriter extends PageEndpoint {
   }
 
   async change(kind: Change, json: unknown): Promise<void> {
-    const { twin } = this;
+    const { twins } = this;
     const value = this.plan.type.fromJson(json) as object;
-    const to = (audience?: WriteOptions['audience']): WriteOptions => ({ timeout: WRITE_TIMEOUT, audience });
+    const by = (twin: DataRepresentation | undefined): WriteOptions => ({
+      timeout: WRITE_TIMEOUT,
+      audience: twins && ((reader) => twins.twinFor(reader) === twin),
+    });
     await Promise.all([
-      this.writer[kind](value, to(twin?.primaryServes)),
-      twin?.writer?.[kind](
-        padded(value),
-        to((reader) => !twin.primaryServes(reader)),
-      ),
+      this.writer[kind](value, by(undefined)),
+      ...[...(twins?.writers ?? [])].map(([twin, writer]) => writer[kind](padded(value), by(twin))),
     ]);
   }
 
@@ -54,7 +54,7 @@ export class PageWriter extends PageEndpoint {
       writer.setQos(policies);
       if (partition !== undefined) writer.publisher.setQos({ partition });
     }
-    this.twin?.setQos(qos);
+    this.twins?.setQos(qos);
   }
 
   protected matched(): Guid[] {
@@ -62,11 +62,11 @@ export class PageWriter extends PageEndpoint {
   }
 
   protected release(): Promise<unknown> {
-    this.twin?.close();
+    this.twins?.close();
     return Promise.all(this.writers.map((writer) => writer.close().then(() => writer.topic.close())));
   }
 
   private get writers(): DataWriter[] {
-    return this.twin?.writer ? [this.writer, this.twin.writer] : [this.writer];
+    return [this.writer, ...(this.twins?.writers.values() ?? [])];
   }
 }

@@ -1,11 +1,15 @@
 /** Forms of an appendable struct for peers whose own type is a variant of it. */
+import type { DomainParticipant, EndpointData } from '../../dcps/index.js';
 import {
   codecOf,
+  explainUnassignable,
+  memoize,
   resolve,
   t,
   typeSupport,
   withCodec,
   type DynamicType,
+  type Extensibility,
   type StructType,
   type TypeSupport,
 } from '../../xtypes/index.js';
@@ -15,21 +19,32 @@ const PADDING = new Uint8Array(32);
 /** The encapsulation id of a final type in XCDR2, without its byte-order bit (XTypes 1.2 Table 60). */
 const CDR2 = 6;
 
-/** Each form has a codec to compile, so it is made once for a type. */
-function remembered(make: (type: TypeSupport) => TypeSupport): (type: TypeSupport) => TypeSupport {
-  const made = new WeakMap<TypeSupport, TypeSupport>();
-  return (type) => made.get(type) ?? made.set(type, make(type)).get(type)!;
+function recast(type: DynamicType, extensibility: Extensibility): StructType {
+  const struct = resolve(type) as StructType;
+  return { ...struct, extensibility, base: struct.base && recast(struct.base, extensibility) };
 }
 
-function asFinal(type: DynamicType): StructType {
-  const struct = resolve(type) as StructType;
-  return { ...struct, extensibility: 'final', base: struct.base && asFinal(struct.base) };
+/** Whether its type has this one's name and differs at most in being final and in its last members. */
+export async function isVariant(
+  participant: DomainParticipant,
+  endpoint: EndpointData,
+  type: TypeSupport,
+): Promise<boolean> {
+  if (endpoint.typeName !== type.name) return false;
+  const other = await participant.resolveType(endpoint).then(
+    (found) => resolve(found.type),
+    () => undefined,
+  );
+  // Without a type the name decides, as everywhere.
+  if (!other) return true;
+  if (other.kind !== 'struct' || other.extensibility === 'mutable') return false;
+  return explainUnassignable(type.type, recast(other, 'appendable')) === undefined;
 }
 
 /** Takes the values that `padded` returns. */
-export const paddedType = remembered((base) => {
+export const paddedType = memoize((base: TypeSupport) => {
   const members = [{ name: 'starling_padding', type: t.array(t.byte, PADDING.length) }];
-  return typeSupport(t.struct('starling::Padded', members, { base }), { name: base.name });
+  return typeSupport(recast(t.struct('starling::Padded', members, { base }), 'final'), { name: base.name });
 });
 
 export function padded(value: object): object {
@@ -37,8 +52,8 @@ export function padded(value: object): object {
 }
 
 /** Also reads what a final variant writes in XCDR2, which lacks the delimiter. */
-export const tolerantType = remembered((type) => {
-  const [own, final] = [codecOf(type), codecOf(typeSupport(asFinal(type.type)))];
+export const tolerantType = memoize((type: TypeSupport) => {
+  const [own, final] = [codecOf(type), codecOf(typeSupport(recast(type.type, 'final')))];
   const codecAt = (bytes: Buffer, offset: number): typeof own =>
     (bytes[offset + 1] & ~1) === CDR2 ? final : own;
   return withCodec({ ...type }, () => ({

@@ -44,7 +44,8 @@ export class Card {
     this.problems.replaceChildren(...lines.map((line) => html('p', { class: 'problem' }, line)));
     // On a phone the card may be out of sight.
     const news = problems.find((problem) => !this.known.includes(problem));
-    if (news) announce(`${this.title} has a mismatch. ${news}.`);
+    const inSight = this.element.offsetParent && this.element.getBoundingClientRect().bottom < innerHeight;
+    if (news && !inSight) announce(`${this.title} has a mismatch. ${news}.`);
     this.known = problems;
   }
 }

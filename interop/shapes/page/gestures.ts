@@ -41,6 +41,8 @@ export function onDrag(element: SVGElement, target: Draggable): void {
     element.setPointerCapture(event.pointerId);
     move(event);
   });
+  // Otherwise Chromium takes a fling for its own, and spends the next tap on stopping it.
+  element.addEventListener('touchstart', (event) => event.preventDefault(), { passive: false });
   element.addEventListener('pointermove', move);
   element.addEventListener('pointerup', release);
   element.addEventListener('pointercancel', release);

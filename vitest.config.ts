@@ -20,7 +20,16 @@ export default defineConfig({
         },
       },
       { test: { name: 'interop', include: [interop], exclude, testTimeout: 120_000, hookTimeout: 300_000 } },
-      { test: { name: 'faults', include: [faults], exclude, testTimeout: 600_000, hookTimeout: 300_000 } },
+      {
+        test: {
+          name: 'faults',
+          include: [faults],
+          exclude,
+          fileParallelism: false,
+          testTimeout: 600_000,
+          hookTimeout: 300_000,
+        },
+      },
     ],
   },
 });

@@ -21,6 +21,8 @@ test('UDP and TCP clients go on by themselves after each of 6 restarts of the br
       await clients[i].subscribe(`xrce://to/${i}`, ({ payload }) => heard[i].push(payload[0]));
     }
     for (let round = 1; round <= 6; round++) {
+      // What is unacknowledged would be sent again, out of its round.
+      await Promise.all(clients.map((client) => client.flush()));
       await broker.stop(round % 2 ? 'SIGKILL' : 'SIGTERM');
       broker = await start();
       // A subscriber that is back later than the publisher misses volatile samples, so each is repeated.

@@ -1,7 +1,9 @@
-import { beforeAll, test } from 'vitest';
+import { beforeAll, expect, test, vi } from 'vitest';
+import { compare } from '../bench/loss.js';
 import { buildPeers, fromCyclone, fromFastDds, ours, toCyclone, toFastDds } from './testing/pairs.js';
 import { deliverUnderLoss, discoverUnderLoss } from './testing/scenarios.js';
 
+vi.hoisted(() => (process.env.STARLING_BENCH_ROUNDS ??= '1'));
 beforeAll(buildPeers);
 
 test.each([
@@ -17,3 +19,7 @@ test.each([
 test('two of ours discover each other within 5 s at 20% loss', { repeats: 19 }, () =>
   discoverUnderLoss(ours),
 );
+
+test("our throughput at 5% loss is no lower than Cyclone's in the same run", async () => {
+  expect((await compare()).get(5)).toBeGreaterThanOrEqual(1);
+});

@@ -1,5 +1,5 @@
 export { watchChanges, type Change } from './changes.js';
-export { FOLLOWER } from './conventions.js';
+export { FOLLOWER, isAdaptive, isBookkeeping } from './conventions.js';
 export { diagnose, type Diagnosis } from './diagnose.js';
 export type { Finding, Party } from './finding.js';
 export type { TopicState, TopicVerdict } from './flow.js';

@@ -171,5 +171,5 @@ function checkConsistency(qos: Partial<AllPolicies>): void {
 
 /** Throws what creating a reader would, for callers that create theirs later. */
 export function checkReaderOptions(options: ReaderOptions & GroupQos): void {
-  applyQos('reader', defaultQos('reader'), splitGroupQos(options).own);
+  applyQos('reader', defaultQos<Partial<AllPolicies>>('reader'), splitGroupQos(options).own);
 }

@@ -1,3 +1,4 @@
+import { isAdaptive, isBookkeeping } from '../../dcps/diagnostics/index.js';
 import {
   explainMismatch,
   primaryOf,
@@ -6,7 +7,6 @@ import {
   type Guid,
 } from '../../dcps/index.js';
 import { explainUnassignable, type TypeSupport } from '../../xtypes/index.js';
-import { FOLLOWER } from '../resources/catalog.js';
 
 /** Discovery comes in bursts, and pages need hear of each only once. */
 const SETTLE = 100;
@@ -41,14 +41,15 @@ export class Matches {
 
   /** The endpoints of one topic or all. A twin counts as a part of its writer. */
   endpoints(topic?: string): EndpointData[] {
-    return this.participant.discovery.endpoints(topic).filter((endpoint) => !primaryOf(endpoint));
+    return this.participant.discovery
+      .endpoints(topic)
+      .filter((endpoint) => !primaryOf(endpoint) && !isBookkeeping(endpoint));
   }
 
   /** Empty if they match. Undefined if they were never meant to: a selection has a reader for each kind of writer. */
   problems(writer: EndpointData, reader: EndpointData): string[] | undefined {
     const problems = this.explain(writer, reader);
-    const follows = reader.properties?.some(({ name }) => name === FOLLOWER.name);
-    return follows && problems.length > 0 ? undefined : problems;
+    return problems.length > 0 && isAdaptive(reader) ? undefined : problems;
   }
 
   close(): void {

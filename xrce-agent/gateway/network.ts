@@ -1,6 +1,5 @@
 /** The domain as a page's network view shows it. */
 import { vendorName, type EndpointData, type ParticipantData } from '../../dcps/index.js';
-import { INTEREST_TOPIC } from '../resources/interests.js';
 import type { Network, NetworkEndpoint, NetworkPair, NetworkParticipant } from './browser/protocol.js';
 import type { Matches } from './matches.js';
 
@@ -57,7 +56,7 @@ function* candidates(endpoints: EndpointData[]): Generator<[writer: EndpointData
 export function describeNetwork(matches: Matches): Network {
   const { discovery } = matches.participant;
   const participants = [discovery.self, ...discovery.participants()];
-  const all = matches.endpoints().filter(({ topicName }) => topicName !== INTEREST_TOPIC);
+  const all = matches.endpoints();
   const endpoints = all.slice(0, MAX_LISTED);
   let truncated = all.length > MAX_LISTED || participants.length > MAX_LISTED;
   const pairs: NetworkPair[] = [];

@@ -1,4 +1,5 @@
-import type { DataRepresentation, DataWriter, Guid, WriteOptions } from '../../dcps/index.js';
+import type { DataWriter, Guid, WriteOptions } from '../../dcps/index.js';
+import type { Encoding } from '../../xtypes/index.js';
 import type { Matches } from './matches.js';
 import type { Notice } from './outbox.js';
 import { PageEndpoint, type EndpointPlan } from './page-endpoint.js';
@@ -37,7 +38,7 @@ export class PageWriter extends PageEndpoint {
   async change(kind: Change, json: unknown): Promise<void> {
     const { twins } = this;
     const value = this.plan.type.fromJson(json) as object;
-    const by = (twin: DataRepresentation | undefined): WriteOptions => ({
+    const by = (twin: Encoding | undefined): WriteOptions => ({
       timeout: WRITE_TIMEOUT,
       audience: twins && ((reader) => twins.twinFor(reader) === twin),
     });

@@ -1,13 +1,12 @@
 import {
   explainMismatch,
   TWIN_OF,
-  type DataRepresentation,
   type DataWriter,
   type DomainParticipant,
   type EndpointData,
   type Guid,
 } from '../../dcps/index.js';
-import type { TypeSupport } from '../../xtypes/index.js';
+import type { Encoding, TypeSupport } from '../../xtypes/index.js';
 import type { PageQos } from './params.js';
 import { isVariant, paddedType } from './variant-type.js';
 
@@ -21,7 +20,7 @@ const readsXcdr1 = ({ qos }: EndpointData): boolean =>
  */
 export class TwinWriters {
   /** Each is made when a reader first needs it. */
-  readonly writers = new Map<DataRepresentation, DataWriter>();
+  readonly writers = new Map<Encoding, DataWriter>();
   private readonly participant: DomainParticipant;
 
   constructor(
@@ -38,7 +37,7 @@ export class TwinWriters {
   }
 
   /** Which twin serves a reader, or undefined for the primary. It may match all, and must get each value once. */
-  twinFor(guid: Guid): DataRepresentation | undefined {
+  twinFor(guid: Guid): Encoding | undefined {
     const reader = this.participant.discovery.endpoint(guid);
     if (!reader) return undefined;
     const matched = this.primary.matchedReaders().some((it) => it.guid === guid);
@@ -74,7 +73,7 @@ export class TwinWriters {
     if (missing) this.create(missing);
   }
 
-  private missingFor(reader: EndpointData): DataRepresentation | undefined {
+  private missingFor(reader: EndpointData): Encoding | undefined {
     const own = this.participant.discovery.endpoint(this.primary.guid);
     if (!own || this.primary.closed || reader.side !== 'reader' || reader.topicName !== own.topicName) return;
     if (explainMismatch(own, reader).some(({ policy }) => policy !== 'dataRepresentation')) return;
@@ -82,7 +81,7 @@ export class TwinWriters {
     return twin && !this.writers.has(twin) ? twin : undefined;
   }
 
-  private create(dataRepresentation: DataRepresentation): void {
+  private create(dataRepresentation: Encoding): void {
     const { participant, primary, type } = this;
     const topic = participant.createTopic(primary.topic.name, paddedType(type), { typeInformation: false });
     const properties = [{ name: TWIN_OF, value: primary.guid }];

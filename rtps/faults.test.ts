@@ -77,14 +77,14 @@ describe('a sample larger than the send window', () => {
     expect(reader.got.sort()).toEqual(upTo(5));
   });
 
-  test('arrives within a tight budget though every datagram comes twice', async () => {
-    const { net, nodes, writer, reader } = await pair({
-      b: { limits: { maxSampleSize: 400_000, maxPendingBytes: 800_000 } },
-    });
-    net.faults = { duplication: 1 };
-    writer.stream(upTo(8), (n) => 400_000 - 20_000 * n);
-    await net.runUntil(() => writer.settled, 1000);
-    expect([reader.got, nodes[1].warnings]).toEqual([upTo(8), []]);
+  test('is not charged again for a fragment that comes again', async () => {
+    const s = await meetStranger({ options: { limits: { maxPendingBytes: 200_000 } } });
+    const reader = s.node.reader();
+    await s.announce(WRITER);
+    const sample = payload(1, 50_000);
+    for (let copies = 0; copies < 5; copies++) await s.send(s.fragments(1, sample, 1000, 1, 1));
+    await s.send(s.fragments(1, sample, 1000, 2, 49));
+    expect([reader.got, s.node.warnings]).toEqual([[1], []]);
   });
 });
 
@@ -118,21 +118,21 @@ describe('a reader that has yet to answer loses nothing', () => {
   );
 });
 
-test('a reader counts what it missed while the writer had forgotten it, whichever datagram is lost', async () => {
-  for (const seed of upTo(12)) {
-    const { net, hosts, writer, reader } = await pair({
-      seed,
-      a: { leaseDuration: 60_000 },
-      b: { leaseDuration: 1000 },
-    });
-    net.filter = ({ from, bytes }) => from === hosts[0] && bytes.length < 1000;
-    writer.stream(upTo(5), () => 1000);
-    net.advance(1500 + 37 * seed);
-    net.filter = undefined;
-    net.faults = { loss: 0.4 };
-    net.advance(3000);
-    expect([reader.got, reader.lost]).toEqual([[], 5]);
-  }
+test('a request for what is gone gets a HEARTBEAT before the GAP, so that it counts as lost', async () => {
+  const s = await meetStranger();
+  const writer = s.node.writer();
+  writer.stream(upTo(3));
+  await s.net.runFor(1);
+  await s.announce(READER, s.parameter(0x1a, s.u32(2), s.u32(0), s.u32(0)));
+  const id = writer.endpoint.guid.slice(24);
+  s.sent.length = 0;
+  await s.send(s.ackNack(id, 1, 3, 1));
+  expect(
+    s.sent
+      .map((one) => one.id)
+      .filter((kind) => kind === 0x07 || kind === 0x08)
+      .slice(0, 2),
+  ).toEqual([0x07, 0x08]);
 });
 
 test('a reader that asked for multicast is followed to a new address', async () => {
@@ -264,4 +264,20 @@ test.each([
     s.submessage(0x06, 2, READER, id, s.number(1), s.u32(128), s.u32(2 ** 31), Buffer.alloc(12), s.u32(2)),
   );
   expect(s.take(0x15, id)).toHaveLength(resent);
+});
+
+test.each([
+  ['Fast DDS is', '010f', true],
+  ['another vendor is not', '01aa', false],
+])('%s asked with a base of 0 for announcements that it believes acknowledged', async (_, vendor, asked) => {
+  const s = await meetStranger({ vendor });
+  const restarts = () => s.take(0x06, '000003c2').some(({ body }) => body.readUInt32LE(12) === 0);
+  expect(restarts()).toBe(asked);
+  await s.send(s.heartbeat('000003c2', 1, 1, 1));
+  expect(restarts()).toBe(false);
+  await s.net.runFor(2000);
+  expect(restarts()).toBe(asked);
+  await s.announce(WRITER);
+  await s.net.runFor(5000);
+  expect(restarts()).toBe(false);
 });

@@ -32,8 +32,9 @@ export interface PeerSettings {
   lease?: number;
   strength?: number;
   minX?: number;
-  /** Starling's peer alone. */
+  /** These two are for Starling's peer alone. */
   listeners?: 'throwing';
+  writerWindow?: number;
 }
 
 export const typesIdl = projectPath('interop/peers/types.idl');

@@ -15,6 +15,7 @@ import { ReorderBuffer } from './reorder-buffer.js';
 import { BaseWriterProxy, type ProxyHost } from './writer-proxy.js';
 
 const MAX_NACK_FRAGS = 16;
+const RESTART_AFTER_REPEATS = 8;
 
 /** Delivers a writer's changes once and in order, and asks for what is missing (RTPS 2.5 §8.4.12.2). */
 export class ReliableWriterProxy<W> extends BaseWriterProxy<W> implements Task {
@@ -224,9 +225,19 @@ export class ReliableWriterProxy<W> extends BaseWriterProxy<W> implements Task {
         now +
         (this.heard ? Math.min(2000, 10 * 1.5 ** this.repeats) : Math.min(5000, 50 * 2 ** this.repeats));
     }
+    if (wants && this.needsRestart) this.sendAckNack([], false, true);
     if (wants || this.replyWanted) this.sendAckNack(changes, !wants);
     this.replyWanted = false;
     this.sendNackFrags(fragments);
+  }
+
+  /** Fast DDS resends what an earlier match had acknowledged only after an ACKNACK of base 0. */
+  private get needsRestart(): boolean {
+    if (this.remote.implementation !== 'fast-dds') return false;
+    return (
+      !this.heard ||
+      (this.host.durable && this.caughtUpAt < Infinity && this.repeats >= RESTART_AFTER_REPEATS)
+    );
   }
 
   /** A half-received sample is neither acknowledged nor asked for whole. */
@@ -241,10 +252,10 @@ export class ReliableWriterProxy<W> extends BaseWriterProxy<W> implements Task {
     );
   }
 
-  private sendAckNack(missing: Runs, final: boolean): void {
+  private sendAckNack(missing: Runs, final: boolean, restart = false): void {
     const { readerId, writerId } = this;
     const count = this.host.nextCount();
-    const base = Math.min(this.next, this.deferredFrom);
+    const base = restart ? 0 : Math.min(this.next, this.deferredFrom);
     this.route.ackNack({ readerId, writerId, missing: numberSet(base, missing), count, final });
   }
 

@@ -78,8 +78,7 @@ const readerKilled: Scenario = async (link) => {
   await link.reader.stop('SIGKILL');
   await link.heal();
   link.reader = survivor;
-  // More than the writer's window.
-  link.write(300_000, 20);
+  // The large sample has filled our writer's window, so the next must wait for whoever sets the pace.
   await link.flowing();
   if (link.ours.includes('writer')) expect(status(link.writer, 'matched'), 'served within the lease').toBe(2);
   await untilMatched(link.writer, 1);
@@ -150,7 +149,7 @@ export const scenarios = {
 };
 
 export function recover(pair: Pair, fault: keyof typeof scenarios) {
-  return withLink(pair, {}, async (link) => {
+  return withLink(pair, scenarios[fault] === readerKilled ? { writerWindow: 200_000 } : {}, async (link) => {
     await link.connect();
     await link.flowing();
     await scenarios[fault](link);

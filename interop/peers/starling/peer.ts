@@ -78,7 +78,10 @@ async function subscribe(reader: DataReader<Fields, Fields>): Promise<void> {
   }
 }
 
-const participant = await DomainParticipant.create({ domainId: settings.domain });
+const participant = await DomainParticipant.create({
+  domainId: settings.domain,
+  limits: { writerWindow: settings.writerWindow },
+});
 const topic = participant.createTopic(topicName, (await loadIdl(typesIdl)).get<Fields>(type), qos);
 if (role === 'pub') {
   const options = { partition, ownershipStrength: strength, autodispose: false, maxBlockingTime: 60_000 };

@@ -4,12 +4,13 @@ const exclude = ['node_modules/**', 'dist/**', '.cache/**'];
 const interop = '**/*.interop.test.ts';
 const faults = '**/*.faults.test.ts';
 const limits = '**/*.limits.test.ts';
+const packed = '.ci/*.package.test.ts';
 
 export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
-      { test: { name: 'unit', exclude: [...exclude, interop, faults, limits], testTimeout: 60_000 } },
+      { test: { name: 'unit', exclude: [...exclude, interop, faults, limits, packed], testTimeout: 60_000 } },
       {
         test: {
           name: 'limits',
@@ -19,6 +20,7 @@ export default defineConfig({
           execArgv: ['--max-old-space-size=256'],
         },
       },
+      { test: { name: 'package', include: [packed], testTimeout: 120_000, hookTimeout: 300_000 } },
       { test: { name: 'interop', include: [interop], exclude, testTimeout: 120_000, hookTimeout: 300_000 } },
       {
         test: {

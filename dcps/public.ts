@@ -11,7 +11,7 @@ export {
   type DurabilityServicePolicy,
   type EndpointData,
   type EndpointPolicies,
-  type EngineLimits,
+  type NetworkLimits,
   type Guid,
   type History,
   type InterfaceReport,
@@ -61,7 +61,7 @@ export {
   StoreError,
   type DurabilityOptions,
   type KeptTopic,
-  type StoreFault,
+  type StoreErrorCode,
 } from './durability/index.js';
 export type { TypeLookupOptions } from './type-lookup/index.js';
 export { FilterError } from './filter/index.js';

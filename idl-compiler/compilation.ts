@@ -11,6 +11,7 @@ export interface LoadOptions {
   defaultExtensibility?: Extensibility;
 }
 
+/** The value of an IDL or ROS 2 constant. */
 export type ConstantValue = Literal['value'];
 
 export type Declaration = {

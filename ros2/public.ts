@@ -38,4 +38,3 @@ export type { Parameter, ParameterOptions, Parameters, ParameterValidator } from
 export type { ParameterType, ParameterValue } from './parameters/value.js';
 
 export type { Graph, GraphEndpoint, GraphName, GraphNode } from './graph/graph.js';
-export { DeviceNodes } from './graph/device-nodes.js';

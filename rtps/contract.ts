@@ -11,6 +11,7 @@ export type Guid = string;
 /** The first 24 digits of a GUID. */
 export type GuidPrefix = string;
 
+/** An address at which a participant or an endpoint receives. */
 export interface Locator {
   /** Kinds other than UDP, such as shared memory, are shown and never used. */
   kind: 'udp4' | 'udp6' | 'other';
@@ -26,6 +27,7 @@ export interface Parameter {
 /** An SPDP announcement. */
 export interface ParticipantData {
   guid: Guid;
+  /** @internal */
   prefix: GuidPrefix;
   vendorId: number;
   protocolVersion: { major: number; minor: number };
@@ -37,6 +39,7 @@ export interface ParticipantData {
   userData: Uint8Array;
   properties: { name: string; value: string }[];
   leaseDuration: number;
+  /** @internal */
   builtinEndpoints: number;
   metatrafficUnicast: Locator[];
   metatrafficMulticast: Locator[];
@@ -44,6 +47,7 @@ export interface ParticipantData {
   defaultMulticast: Locator[];
 }
 
+/** A reader's content filter, as discovery announces it. */
 export interface ContentFilterProperty {
   filteredTopicName: string;
   relatedTopicName: string;
@@ -73,7 +77,9 @@ export interface EndpointData extends EndpointDescription {
   participant: ParticipantData;
   /** From the entity kind. */
   keyed: boolean;
+  /** @internal */
   typeInformationBigEndian?: boolean;
+  /** @internal */
   expectsInlineQos: boolean;
   unicast: Locator[];
   multicast: Locator[];
@@ -242,8 +248,8 @@ export interface RtpsReader<W> {
   close(): void;
 }
 
-/** The engine's bounds; docs/limits.md gives the defaults. */
-export interface EngineLimits {
+/** A participant's bounds on peers and traffic; docs/limits.md gives the defaults. */
+export interface NetworkLimits {
   maxSampleSize: number;
   /** Bytes that a writer holds unsent or unacknowledged before it is `full`. */
   writerWindow: number;
@@ -257,6 +263,7 @@ export interface EngineLimits {
   maxDiscoveryBytes: number;
 }
 
+/** One UDP datagram, as the `capture` option is shown it. */
 export interface CapturedDatagram {
   direction: 'sent' | 'received';
   /** Valid during the call only. */
@@ -297,11 +304,12 @@ export interface NetworkOptions {
   /** The largest datagram to another host; by default what the interface's MTU allows. */
   maxDatagramSize?: number;
   socketBufferSize?: number;
-  limits?: Partial<EngineLimits>;
+  limits?: Partial<NetworkLimits>;
   /** Sees every datagram. */
   capture?: (datagram: CapturedDatagram) => void;
 }
 
+/** One address of a network interface, and whether the participant uses it. */
 export interface InterfaceReport {
   name: string;
   address: string;
@@ -312,6 +320,7 @@ export interface InterfaceReport {
   multicast: 'works' | 'untested' | 'fails' | 'off';
 }
 
+/** How a remote participant is reached, and whether it answers. */
 export interface PeerReport {
   guid: Guid;
   /** Where we send to; absent if none of its locators can be used. */
@@ -325,6 +334,7 @@ export interface PeerReport {
   silentFor: number;
 }
 
+/** What `networkReport` returns: the interfaces, the peers, and a counter for each kind of trouble. */
 export interface NetworkReport {
   participantIndex: number | undefined;
   ports: { metatraffic: number; user: number };
@@ -338,7 +348,7 @@ export interface NetworkReport {
 export interface RtpsParticipant {
   readonly data: ParticipantData;
   readonly clock: Clock;
-  readonly limits: EngineLimits;
+  readonly limits: NetworkLimits;
   /** Starts announcing and listening. No listener is called before this. */
   start(listener: ParticipantListener): void;
   createWriter(options: WriterOptions): RtpsWriter;

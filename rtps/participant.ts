@@ -28,7 +28,7 @@ const FRAGMENT_OVERHEAD = 172;
 
 class Participant implements contract.RtpsParticipant, EndpointHost {
   readonly data: contract.ParticipantData;
-  readonly limits: contract.EngineLimits;
+  readonly limits: contract.NetworkLimits;
   readonly announcer: Announcer;
   private readonly context: EndpointContext;
   private readonly discovery: Discovery;

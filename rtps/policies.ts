@@ -1,38 +1,49 @@
 /** The QoS policies as discovery carries them. Durations are milliseconds; no limit is `Infinity`. */
 
 export type ReliabilityKind = 'best-effort' | 'reliable';
+/** How long samples are kept for late joiners: not at all, by the writer, by a service, or on its disk. */
 export type DurabilityKind = 'volatile' | 'transient-local' | 'transient' | 'persistent';
+/** What renews a writer's lease: its participant by itself, any of that one's writers, or it alone. */
 export type LivelinessKind = 'automatic' | 'manual-by-participant' | 'manual-by-topic';
+/** Whether every writer of an instance is heard, or only the strongest that lives. */
 export type OwnershipKind = 'shared' | 'exclusive';
+/** Whether arrival or the source timestamp decides which sample of an instance is the newer. */
 export type DestinationOrderKind = 'by-reception' | 'by-source';
+/** The widest span within which PRESENTATION keeps order and coherence. */
 export type AccessScope = 'instance' | 'topic' | 'group';
+/** An encoding that an endpoint announces. A peer may name `xml`, which Starling does not use. */
 export type DataRepresentation = 'xcdr1' | 'xml' | 'xcdr2';
 
 /** How many samples of each instance are kept. */
 export type History = number | 'keep-all';
 
+/** How much a history may hold; `Infinity` for no limit. */
 export interface ResourceLimits {
   maxSamples: number;
   maxInstances: number;
   maxSamplesPerInstance: number;
 }
 
+/** What a durability service keeps of a transient or persistent writer's samples. */
 export interface DurabilityServicePolicy extends ResourceLimits {
   cleanupDelay: number;
   history: History;
 }
 
+/** How a writer shows that it lives, and within how many milliseconds it must. */
 export interface Liveliness {
   kind: LivelinessKind;
   leaseDuration: number;
 }
 
+/** Whether changes are shown as coherent sets and in order, and over what scope. */
 export interface Presentation {
   accessScope: AccessScope;
   coherentAccess: boolean;
   orderedAccess: boolean;
 }
 
+/** How far a writer's type may differ from a reader's and still match. */
 export interface TypeConsistency {
   allowTypeCoercion: boolean;
   ignoreSequenceBounds: boolean;

@@ -26,6 +26,7 @@ type Spec<M extends Member> = Omit<M, 'id' | 'type' | 'labels'> & {
   id?: number;
 };
 
+/** A member as `t.struct` takes it, whose id may be left out. */
 export type StructMemberSpec = Spec<StructMember>;
 /** A label is a number, a boolean, a character or the name of an enumerator. */
 export type UnionMemberSpec = Spec<UnionMember> & {
@@ -37,7 +38,9 @@ export type MemberList<M> = readonly M[] | (() => readonly M[]);
 
 /** The extensibility is appendable by default. */
 export type AggregatedOptions = Partial<Omit<Aggregated, 'name'>>;
+/** The options of `t.struct`. */
 export type StructOptions = AggregatedOptions & { base?: TypeLike };
+/** The options of `t.union`. */
 export type UnionOptions = AggregatedOptions &
   Pick<UnionType, 'discriminatorIsKey' | 'discriminatorDefault' | 'discriminatorTryConstruct'>;
 

@@ -30,8 +30,10 @@ import type {
 import { resolve } from './model.js';
 import { holderOf, primitives } from './values/primitives.js';
 
+/** The annotations of a collection's elements. */
 export type ElementOptions = Pick<SequenceType, 'elementTryConstruct' | 'elementExternal'>;
 
+/** The options of `t.enum` and `t.bitmask`. */
 export interface EnumeratedOptions extends Described {
   /** Appendable by default. */
   extensibility?: Extensibility;

@@ -20,6 +20,7 @@ export type PrimitiveKind =
   | 'char8'
   | 'char16';
 
+/** How another version of a type may differ: not at all, at its end, or anywhere. */
 export type Extensibility = 'final' | 'appendable' | 'mutable';
 
 /** What a reader does with a value that does not fit its own type. The default is `discard`. */
@@ -53,10 +54,12 @@ export interface Named extends Described {
   name: string;
 }
 
+/** A boolean, a number or a character. */
 export interface PrimitiveType {
   kind: PrimitiveKind;
 }
 
+/** Text in UTF-8 (`string`) or UTF-16 (`wstring`). */
 export interface StringType {
   kind: 'string' | 'wstring';
   /** In bytes for `string` and UTF-16 units for `wstring`; 0 is unbounded. */
@@ -65,6 +68,7 @@ export interface StringType {
   rosLayout?: boolean;
 }
 
+/** A variable number of elements. */
 export interface SequenceType {
   kind: 'sequence';
   element: DynamicType;
@@ -74,6 +78,7 @@ export interface SequenceType {
   elementExternal?: boolean;
 }
 
+/** A fixed number of elements, in one or more dimensions. */
 export interface ArrayType {
   kind: 'array';
   element: DynamicType;
@@ -82,6 +87,7 @@ export interface ArrayType {
   elementExternal?: boolean;
 }
 
+/** Elements by key, whose value is a `Map`. */
 export interface MapType {
   kind: 'map';
   key: DynamicType;
@@ -93,11 +99,13 @@ export interface MapType {
   elementExternal?: boolean;
 }
 
+/** A `typedef`: another name for its target. */
 export interface AliasType extends Named {
   kind: 'alias';
   target: DynamicType;
 }
 
+/** A named value of an enum. */
 export interface Enumerator extends Described {
   name: string;
   value: number;
@@ -105,6 +113,7 @@ export interface Enumerator extends Described {
   isDefault?: boolean;
 }
 
+/** An enumeration, whose value is an enumerator's name. */
 export interface EnumType extends Named {
   kind: 'enum';
   extensibility: Extensibility;
@@ -113,11 +122,13 @@ export interface EnumType extends Named {
   enumerators: Enumerator[];
 }
 
+/** A named bit of a bitmask. */
 export interface Bitflag extends Described {
   name: string;
   position: number;
 }
 
+/** A set of flags, whose value is the array of the names that are set. */
 export interface BitmaskType extends Named {
   kind: 'bitmask';
   extensibility: Extensibility;
@@ -125,6 +136,7 @@ export interface BitmaskType extends Named {
   flags: Bitflag[];
 }
 
+/** A run of bits in a bitset. */
 export interface Bitfield extends Described {
   /** Empty for padding. */
   name: string;
@@ -133,12 +145,14 @@ export interface Bitfield extends Described {
   holder: PrimitiveKind;
 }
 
+/** Small integers packed into one, whose value is an object of its named fields. */
 export interface BitsetType extends Named {
   kind: 'bitset';
   /** Inherited fields come first. */
   fields: Bitfield[];
 }
 
+/** What the members of structs and unions have in common. */
 export interface Member extends Described {
   name: string;
   id: number;
@@ -151,6 +165,7 @@ export interface Member extends Described {
   default?: unknown;
 }
 
+/** A member of a struct. */
 export interface StructMember extends Member {
   key?: boolean;
   optional?: boolean;
@@ -165,6 +180,7 @@ export interface Aggregated extends Named {
   dataRepresentation?: 'xcdr1' | 'xcdr2';
 }
 
+/** A struct. `members` are its own; `allMembers` adds those of its bases. */
 export interface StructType extends Aggregated {
   kind: 'struct';
   /** A struct, or an alias of one. */
@@ -173,12 +189,14 @@ export interface StructType extends Aggregated {
   members: StructMember[];
 }
 
+/** A case of a union. */
 export interface UnionMember extends Member {
   /** Enumerators by value, characters by code, booleans as 0 and 1; `bigint` only past 2^53. */
   labels: (number | bigint)[];
   isDefault?: boolean;
 }
 
+/** A discriminated union, whose value has `$d` and the member that it selects. */
 export interface UnionType extends Aggregated {
   kind: 'union';
   discriminator: DynamicType;
@@ -189,15 +207,19 @@ export interface UnionType extends Aggregated {
   members: UnionMember[];
 }
 
+/** A user-declared annotation, with its parameters. */
 export interface AnnotationType extends Named {
   kind: 'annotation';
   parameters: { name: string; type: DynamicType; default?: Literal }[];
 }
 
+/** A type that is declared under a name. */
 export type NamedType = AliasType | EnumType | BitmaskType | BitsetType | StructType | UnionType;
 
+/** Any type of the model, as plain data that narrows on `kind`. */
 export type DynamicType = PrimitiveType | StringType | SequenceType | ArrayType | MapType | NamedType;
 
+/** Any type but an alias. */
 export type ResolvedType = Exclude<DynamicType, AliasType>;
 
 /** Follows aliases to the type behind them. */

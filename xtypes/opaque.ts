@@ -9,6 +9,7 @@ import { mismatch, publicError, type SampleErrorClass, truncated } from './value
 const OPAQUE = Symbol.for('starling-dds.opaque');
 const HEX = /^[0-9a-f]*$/i;
 
+/** Whether `opaqueType` made it, so that its samples are undecoded payloads. */
 export function isOpaque(support: TypeSupport<unknown, never>): boolean {
   return OPAQUE in support;
 }

@@ -14,6 +14,7 @@ import { type Conversion, convert } from './values/convert.js';
 import { defaultValue } from './values/defaults.js';
 import { publicError, type SampleErrorClass, show } from './values/fault.js';
 
+/** The options of `typeSupport`: another name, and the codec's limits. */
 export interface TypeSupportOptions extends Partial<CodecSettings> {
   /** The name to announce, if not the type's own. */
   name?: string;

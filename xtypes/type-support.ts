@@ -1,7 +1,9 @@
 import type { DynamicType } from './model.js';
 
+/** A version of the extended CDR encoding. */
 export type Encoding = 'xcdr1' | 'xcdr2';
 
+/** The form in which `encode` writes. */
 export interface EncodeOptions {
   /** By default XCDR1 for a type that is final throughout and has no optional member, else XCDR2. */
   encoding?: Encoding;
@@ -9,6 +11,7 @@ export interface EncodeOptions {
   endian?: 'le' | 'be';
 }
 
+/** What `JSON.parse` can return. */
 export type JsonValue = null | boolean | number | string | JsonValue[] | { [key: string]: JsonValue };
 
 /**

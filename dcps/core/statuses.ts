@@ -5,11 +5,13 @@ import type { MismatchPolicy } from '../qos/compatibility.js';
 /** Names an instance within one writer or reader. Never 0. */
 export type InstanceHandle = number;
 
+/** How often something has happened: in all, and since the status was last read. */
 export interface CountStatus {
   totalCount: number;
   totalCountChange: number;
 }
 
+/** The status `publicationMatched` or `subscriptionMatched`. */
 export interface MatchedStatus extends CountStatus {
   currentCount: number;
   currentCountChange: number;
@@ -17,10 +19,12 @@ export interface MatchedStatus extends CountStatus {
   lastHandle: Guid | undefined;
 }
 
+/** The status `offeredDeadlineMissed` or `requestedDeadlineMissed`. */
 export interface DeadlineMissedStatus extends CountStatus {
   lastInstanceHandle: InstanceHandle | undefined;
 }
 
+/** The status `offeredIncompatibleQos` or `requestedIncompatibleQos`. */
 export interface IncompatibleQosStatus extends CountStatus {
   lastPolicy: MismatchPolicy | undefined;
   /** The specification's QosPolicyId. */
@@ -29,13 +33,16 @@ export interface IncompatibleQosStatus extends CountStatus {
   policies: Partial<Record<MismatchPolicy, number>>;
 }
 
+/** The resource limit for which a reader dropped a sample. */
 export type RejectedReason = 'instances-limit' | 'samples-limit' | 'samples-per-instance-limit';
 
+/** The samples that a reader has dropped at its resource limits. */
 export interface SampleRejectedStatus extends CountStatus {
   lastReason: RejectedReason | undefined;
   lastInstanceHandle: InstanceHandle | undefined;
 }
 
+/** How many of a reader's matched writers are alive, and how many are not. */
 export interface LivelinessChangedStatus {
   aliveCount: number;
   notAliveCount: number;

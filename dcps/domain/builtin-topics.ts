@@ -36,6 +36,7 @@ export interface BuiltinTopicData {
   DCPSTopic: TopicData & { key: string };
 }
 
+/** A topic that `builtinReader` can read. */
 export type BuiltinTopicName = keyof BuiltinTopicData;
 
 type Keyed = { key: string };

@@ -10,6 +10,7 @@ import type { Dispatcher } from '../core/dispatcher.js';
 import { Emitter } from '../core/emitter.js';
 import { Waiters, type WaitOptions } from '../core/waiters.js';
 
+/** What has happened to a discovered participant or endpoint. */
 export type DiscoveryChange = 'added' | 'changed' | 'removed';
 
 export interface DiscoveryEvents {

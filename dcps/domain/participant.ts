@@ -30,12 +30,14 @@ import { checkTypeLookupOptions, type TypeLookupOptions } from '../type-lookup/i
 import { createContext, startEngine } from './join.js';
 import { primaryOf } from './twins.js';
 
+/** The policies of a participant itself. */
 export interface ParticipantQos {
   userData?: Octets;
   /** Whether topics, publishers and subscribers start when they are created; true by default. */
   autoenable?: boolean;
 }
 
+/** The options of `DomainParticipant.create`. */
 export interface ParticipantOptions extends Omit<NetworkOptions, 'userData'>, ParticipantQos {
   /** Where warnings go, each once; standard error by default. */
   logger?: Logger;

@@ -1,3 +1,3 @@
 export type { DurabilityOptions } from './options.js';
 export { DurabilityService, type KeptTopic } from './service.js';
-export { StoreError, type StoreFault } from './store/store-error.js';
+export { StoreError, type StoreErrorCode } from './store/store-error.js';

@@ -2,6 +2,7 @@ import { badParameter } from '../core/errors.js';
 import { byteLimit, entriesOf, refuseName } from '../qos/values.js';
 import type { OpenStore } from './store/level-store.js';
 
+/** The options of `DurabilityService.start`. */
 export interface DurabilityOptions {
   /** The directory for persistent data, created if need be. Without one, all is kept in memory. */
   store?: string;

@@ -12,6 +12,7 @@ export interface Time {
 /** A number is milliseconds since 1970. */
 export type Timestamp = number | Date | Time;
 
+/** The options of `write`, `dispose` and `unregisterInstance`. */
 export interface WriteOptions extends WaitOptions {
   /** The source timestamp; now by default. */
   timestamp?: Timestamp;

@@ -17,6 +17,7 @@ export const POLICY_IDS = {
 } as const;
 
 export type RequestedPolicy = keyof typeof POLICY_IDS;
+/** What keeps a writer and a reader apart: a QoS policy, or a property of their topics. */
 export type MismatchPolicy = RequestedPolicy | 'partition' | 'topicName' | 'typeName' | 'topicKind' | 'type';
 
 /** One reason why a writer and a reader do not match. */

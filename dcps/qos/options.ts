@@ -68,6 +68,7 @@ export interface Property {
   value: string;
 }
 
+/** The policies and limits of a writer. docs/qos.md has their defaults. */
 export interface WriterOptions extends CommonQos, OfferedQos {
   ownershipStrength?: number;
   /** Whether unregistering an instance, or closing the writer, disposes it too; true by default. */
@@ -78,6 +79,7 @@ export interface WriterOptions extends CommonQos, OfferedQos {
   maxWaitingBytes?: number;
 }
 
+/** The policies and limits of a reader. docs/qos.md has their defaults. */
 export interface ReaderOptions extends CommonQos {
   /** The shortest time between two samples of an instance. */
   timeBasedFilter?: number;

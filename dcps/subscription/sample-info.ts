@@ -8,8 +8,10 @@ import type { Arrival, CachedSample } from './cached.js';
 export type SampleState = 'read' | 'not-read';
 /** `new` until the reader returns a sample of the instance, and again when the instance comes back to life. */
 export type ViewState = 'new' | 'not-new';
+/** Whether an instance lives, has been disposed, or has lost its last writer. */
 export type InstanceState = 'alive' | 'disposed' | 'no-writers';
 
+/** What a reader gives. If `info.validData` is false, `data` has only the key. */
 export interface Sample<T = unknown> {
   /** Only the key members mean anything unless `info.validData`. */
   data: T;
@@ -28,7 +30,9 @@ export class SampleInfo {
   declare readonly writerGuid: Guid;
   /** The writer's number for the change; 0 for one that the reader inferred. */
   declare readonly sequenceNumber: number;
+  /** @internal */
   declare readonly sourceSeconds: number;
+  /** @internal */
   declare readonly sourceNanoseconds: number;
   /** Bytes of the serialized payload. */
   declare readonly size: number;

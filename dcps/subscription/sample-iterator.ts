@@ -1,6 +1,7 @@
 import type { Waiters } from '../core/waiters.js';
 import type { Sample } from './sample-info.js';
 
+/** The options of `DataReader.samples`. */
 export interface IterationOptions {
   /** Makes the iteration throw the signal's reason. */
   signal?: AbortSignal;

@@ -21,6 +21,7 @@ export interface OpaqueSample {
   keyHash?: Uint8Array;
 }
 
+/** The options of `createOpaqueTopic`, which stand in for a type. */
 export interface OpaqueTopicOptions extends TopicQos {
   typeName: string;
   /** Whether the type has a key; false by default. */

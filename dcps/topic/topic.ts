@@ -6,6 +6,7 @@ import type { DomainParticipant } from '../domain/participant.js';
 import type { AllPolicies, Resolved, TopicQos } from '../qos/options.js';
 import { applyQos, defaultQos } from '../qos/resolve.js';
 
+/** The options of `createTopic`. */
 export interface TopicOptions extends TopicQos {
   /** The name to announce, if not the type's own. */
   typeName?: string;

@@ -1,5 +1,6 @@
 import { byteLimit, duration, entriesOf, refuseName } from '../qos/values.js';
 
+/** The bounds on fetching types from peers. */
 export interface TypeLookupOptions {
   /** How long a peer has to send a type before its endpoint is matched by name; 5000 ms by default. */
   timeout?: number;

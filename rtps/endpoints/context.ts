@@ -1,4 +1,4 @@
-import type { EngineLimits, Guid } from '../contract.js';
+import type { NetworkLimits, Guid } from '../contract.js';
 import type { Diagnostics } from '../diagnostics.js';
 import type { Clock, Environment } from '../environment.js';
 import type { Scheduler } from '../scheduler.js';
@@ -12,7 +12,7 @@ export interface EndpointContext {
   readonly clock: Clock;
   readonly scheduler: Scheduler;
   readonly diagnostics: Diagnostics;
-  readonly limits: EngineLimits;
+  readonly limits: NetworkLimits;
   readonly pending: PendingBudget;
   readonly table: EndpointTable;
   /** One size for all readers, as RTPS 2.5 §8.4.14.1.1 requires; a large datagram takes several. */

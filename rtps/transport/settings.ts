@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import { nearestName } from '../../xtypes/index.js';
-import type { EngineLimits, NetworkOptions } from '../contract.js';
+import type { NetworkLimits, NetworkOptions } from '../contract.js';
 import { LARGEST_DATAGRAM } from '../messages/message-builder.js';
 
 /** A setting is not valid, or cannot work on this host. */
@@ -10,7 +10,7 @@ export class OptionError extends Error {
 
 const MIB = 1 << 20;
 
-const defaultLimits: EngineLimits = {
+const defaultLimits: NetworkLimits = {
   maxSampleSize: 128 * MIB,
   writerWindow: 4 * MIB,
   maxWriterBacklog: 64 * MIB,
@@ -24,7 +24,7 @@ type Optional = 'name' | 'interfaces' | 'announcedAddress' | 'maxDatagramSize' |
 
 export interface Settings
   extends Required<Omit<NetworkOptions, Optional | 'limits' | 'peers'>>, Pick<NetworkOptions, Optional> {
-  limits: EngineLimits;
+  limits: NetworkLimits;
   peers: { host: string; port?: number }[];
 }
 
@@ -93,11 +93,11 @@ function refuseUnknown(given: object, known: object, prefix: string): void {
   }
 }
 
-function resolveLimits(given: Partial<EngineLimits> = {}): EngineLimits {
+function resolveLimits(given: Partial<NetworkLimits> = {}): NetworkLimits {
   refuseUnknown(given, defaultLimits, 'limits.');
   const limits = { ...defaultLimits };
   const [accepts, allowed] = integer(1, 2 ** 31 - 1);
-  for (const name of Object.keys(limits) as (keyof EngineLimits)[]) {
+  for (const name of Object.keys(limits) as (keyof NetworkLimits)[]) {
     const value = given[name];
     if (value !== undefined) limits[name] = accepts(value) ? value : refuse(`limits.${name}`, value, allowed);
   }

@@ -4,7 +4,7 @@ import { DomainPool } from './dds/domain-pool.js';
 import type { AgentObserver } from './dds/observer.js';
 import type { TypeSource } from './dds/topic-catalogue.js';
 import { Profiles } from './definitions/profiles.js';
-import { answerDiscovery, discoveryTransport, type DiscoveryOptions } from './discovery.js';
+import { answerDiscovery, discoveryTransport, type AgentDiscoveryOptions } from './discovery.js';
 import { checkPositive, resolveLimits, type AgentLimits } from './sessions/limits.js';
 import { Log, logLevels, type LogSink } from './sessions/log.js';
 import { Root } from './sessions/root.js';
@@ -22,7 +22,7 @@ export interface AgentOptions {
   /** Types that the agent should know without asking a peer. */
   types?: TypeSource;
   /** Whether to answer clients that search for an agent; off by default. */
-  discovery?: boolean | DiscoveryOptions;
+  discovery?: boolean | AgentDiscoveryOptions;
   /** After this many milliseconds of silence a client is probed, and deleted if it does not answer. Never by default. */
   clientTimeout?: number;
   /** The largest sample that every client can take. By default the agent measures each client. */
@@ -132,7 +132,10 @@ export class XrceAgent {
     return this.close();
   }
 
-  private async openDiscovery(options: DiscoveryOptions, transports: readonly Transport[]): Promise<void> {
+  private async openDiscovery(
+    options: AgentDiscoveryOptions,
+    transports: readonly Transport[],
+  ): Promise<void> {
     const transport = discoveryTransport(options);
     await this.open(
       transport,

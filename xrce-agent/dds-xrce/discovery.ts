@@ -16,7 +16,7 @@ const DISCOVERY_GROUP = '239.255.0.2';
 const MAX_LOCATORS = 4;
 
 /** Where the agent answers clients that search for one. */
-export interface DiscoveryOptions {
+export interface AgentDiscoveryOptions {
   /** 7400 by default. */
   port?: number;
   /** An address to answer on alone, without multicast. */
@@ -24,7 +24,7 @@ export interface DiscoveryOptions {
 }
 
 /** The port is shared: 7400 is also where DDS announces itself on domain 0. */
-export function discoveryTransport({ port = DISCOVERY_PORT, host }: DiscoveryOptions): UdpTransport {
+export function discoveryTransport({ port = DISCOVERY_PORT, host }: AgentDiscoveryOptions): UdpTransport {
   return new UdpTransport({ port, host, shared: true, groups: host === undefined ? [DISCOVERY_GROUP] : [] });
 }
 

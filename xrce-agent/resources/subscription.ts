@@ -1,5 +1,5 @@
 import { FOLLOWER } from '../../dcps/diagnostics/index.js';
-import type { EndpointData, Guid, ReaderOptions, SampleInfo } from '../../dcps/index.js';
+import type { DataReader, EndpointData, Guid, ReaderOptions, SampleInfo } from '../../dcps/index.js';
 import { isOpaque, opaqueType, type TypeSupport } from '../../xtypes/index.js';
 import type { Entry } from './catalog.js';
 import type { DomainView } from './domain-view.js';
@@ -84,7 +84,7 @@ export class ResourceSubscription {
   }
 
   /** The DDS readers that serve it now. */
-  get readers(): Tap['reader'][] {
+  get readers(): DataReader[] {
     return [...this.#taps.values()].map(({ reader }) => reader);
   }
 

@@ -18,7 +18,7 @@ export class StreamTransport implements Transport {
     this.framed = new FramedStream(this.name, this.stream, options, listener);
   }
 
-  /** The link to an address on the line, for the side that speaks first. */
+  /** The link to an address on the line, for the side that speaks first. @internal */
   link(address = 0): Link {
     if (!this.framed) throw new Error(`${this.name} is not open`);
     return this.framed.link(address);

@@ -63,7 +63,7 @@ export class UdpTransport implements IpTransport {
     for (const group of groups) this.join(group, listener);
   }
 
-  /** The link to an IP address, for the side that speaks first. */
+  /** The link to an IP address, for the side that speaks first. @internal */
   link(address: string, port: number): Link {
     if (this.sockets.length === 0) throw new Error(`${this.name} is not open`);
     return this.createLink(this.sockets[0].socket, address, port);

@@ -1,13 +1,14 @@
 import { messageOf } from '../../core/errors.js';
 
-export type StoreFault = 'locked' | 'damaged' | 'newer-format' | 'disk-full' | 'unavailable';
+/** Why a durability store cannot be used. */
+export type StoreErrorCode = 'locked' | 'damaged' | 'newer-format' | 'disk-full' | 'unavailable';
 
 /** The store of a durability service cannot be opened or written. */
 export class StoreError extends Error {
   override name = 'StoreError';
 
   constructor(
-    readonly code: StoreFault,
+    readonly code: StoreErrorCode,
     message: string,
     options?: ErrorOptions,
   ) {
@@ -31,7 +32,7 @@ export function storeError(directory: string, error: unknown): StoreError {
   const cause = (error instanceof Error && error.cause) || error;
   const code = (cause as { code?: string } | undefined)?.code;
   const detail = messageOf(cause);
-  const fault = (kind: StoreFault, text: string): StoreError =>
+  const fault = (kind: StoreErrorCode, text: string): StoreError =>
     new StoreError(kind, `the store ${directory} ${text}`, { cause });
   if (code === 'LEVEL_LOCKED') return lockedError(directory);
   if (/no space left|not enough space|quota exceeded|file too large|EDQUOT/i.test(detail))

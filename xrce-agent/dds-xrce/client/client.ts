@@ -10,7 +10,7 @@ import { participantForm } from './creation.js';
 const CLOSE_TIMEOUT = 1000;
 
 /** Settings of an {@link XrceClient}. */
-export interface ClientOptions {
+export interface XrceClientOptions {
   /** Tells this device from all others, from 1 to 2^32 - 1; random by default. */
   key?: number;
   /** The largest message; 508 by default. */
@@ -37,7 +37,7 @@ export class XrceClient {
   private closing: Promise<void> | undefined;
 
   /** Opens a session, as in `XrceClient.connect(overUdp(8888))`. */
-  static async connect(connector: Connector, options: ClientOptions = {}): Promise<XrceClient> {
+  static async connect(connector: Connector, options: XrceClientOptions = {}): Promise<XrceClient> {
     const client = new XrceClient(connector, options);
     try {
       await client.dial();
@@ -52,7 +52,7 @@ export class XrceClient {
 
   private constructor(
     private readonly connector: Connector,
-    private readonly options: ClientOptions,
+    private readonly options: XrceClientOptions,
   ) {
     const {
       key = randomInt(1, 2 ** 32),

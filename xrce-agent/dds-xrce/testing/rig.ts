@@ -1,7 +1,7 @@
 import { expect, onTestFinished } from 'vitest';
 import { World } from '../../../dcps/testing/world.js';
 import type { Connector, Link, TransportListener } from '../../transports/index.js';
-import { XrceAgent, XrceClient, type AgentOptions, type ClientOptions } from '../index.js';
+import { XrceAgent, XrceClient, type AgentOptions, type XrceClientOptions } from '../index.js';
 import { references } from './recordings.js';
 
 export const ALL = { reliability: 'reliable', history: 'keep-all' } as const;
@@ -59,7 +59,7 @@ export class Rig extends World {
     return (message) => this.carry(message, (copy) => this.listener?.onMessage(copy, link));
   }
 
-  client(options: ClientOptions = {}): Promise<XrceClient> {
+  client(options: XrceClientOptions = {}): Promise<XrceClient> {
     const connector: Connector = async (onMessage) => ({ send: this.wire(onMessage), close: async () => {} });
     return this.settle(
       XrceClient.connect(connector, { clock: this.clock, pingPeriod: Infinity, ...options }),
@@ -67,7 +67,7 @@ export class Rig extends World {
   }
 
   /** A client with one participant. */
-  async device(options: ClientOptions = {}) {
+  async device(options: XrceClientOptions = {}) {
     const client = await this.client(options);
     return Object.assign(await this.settle(client.createParticipant()), { client });
   }

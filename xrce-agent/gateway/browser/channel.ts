@@ -1,5 +1,6 @@
 import { ErrorCode, GatewayError } from './protocol.js';
 
+/** `connecting` also after a loss, while the client tries again; `closed` is final. */
 export type ConnectionState = 'connecting' | 'open' | 'closed';
 
 /** The part of a WebSocket that the client uses, which the `ws` package has too. */

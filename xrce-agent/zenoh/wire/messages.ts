@@ -3,6 +3,7 @@
 /** A natural number; `bigint` only past 2^53, so that equal values are equal keys. */
 export type Nat = number | bigint;
 
+/** A property of a declaration: a number, and bytes whose meaning it gives. */
 export interface Property {
   id: Nat;
   value: Uint8Array;

@@ -52,6 +52,18 @@ test('does not replace a file that a person wrote', () => {
   expect(readdirSync(directory).sort()).toEqual(['a.idl', 'b.idl', 'b.ts']);
 });
 
+test('in a CommonJS package, marks a directory of its own as modules and warns of any other', () => {
+  const manifest = '{ "type": "commonjs" }';
+  const directory = directoryWith({ 'a.idl': 'struct A {};', 'package.json': manifest, 'src/mine.js': '' });
+  for (let run = 0; run < 2; run++) {
+    expect(idl(directory, 'a.idl', '--js', '-o', 'out')).toMatchObject({ status: 0, stderr: '' });
+  }
+  expect(JSON.parse(readFileSync(`${directory}/out/package.json`, 'utf8'))).toEqual({ type: 'module' });
+  expect(idl(directory, 'a.idl', '--js', '-o', 'src').stderr).toContain('set its "type" to "module"');
+  expect(readdirSync(`${directory}/src`).sort()).toEqual(['a.d.ts', 'a.js', 'mine.js']);
+  expect(readFileSync(`${directory}/package.json`, 'utf8')).toBe(manifest);
+});
+
 test('wrong usage exits with 2', () => {
   expect(idl(directoryWith({ 'a.idl': '' }), 'a.idl')).toMatchObject({
     status: 2,

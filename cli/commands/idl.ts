@@ -4,6 +4,7 @@ import { Option, type Command } from 'commander';
 import { generateCode, IdlError, staleFiles, writeFiles, type Generated } from '../../idl-compiler/index.js';
 import type { Extensibility } from '../../xtypes/index.js';
 import { repeated } from '../arguments.js';
+import { makeLoadable } from '../module-scope.js';
 import { printNote, UsageError } from '../terminal.js';
 
 interface IdlOptions {
@@ -59,8 +60,11 @@ function run(paths: string[], options: IdlOptions): void {
   const generated = compile(paths, options);
   for (const { text } of generated.warnings) printNote(text);
   if (output === undefined) return;
-  if (check) checkCurrent(output, generated);
-  else writeFiles(output, generated.files);
+  if (check) return checkCurrent(output, generated);
+  const wasEmpty =
+    !existsSync(output) || (statSync(output).isDirectory() && readdirSync(output).length === 0);
+  writeFiles(output, generated.files);
+  if (options.js) makeLoadable(output, wasEmpty);
 }
 
 export function configure(command: Command): void {

@@ -1,6 +1,7 @@
 /** Runs the OMG interoperability suite's own runner, each case on a private network, several at once. */
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { inParallel, peerByPath, Program, projectPath, starling, withNetwork } from '../harness/index.js';
 
@@ -9,6 +10,8 @@ type Verdict = 'passed' | 'unsupported' | 'failed';
 /** Debian's own, which sees python3-pexpect and python3-junitparser. */
 const python = ['/usr/bin/python3', '-B'];
 const shapeMain = [...starling, 'shape-main'].map((word) => `"${word}"`).join(' ');
+/** The runner gives a program one second to start, so cases must not start together. */
+const startInterval = 2000;
 const logs = projectPath('.cache/omg-suite');
 
 const { values: options, positionals: patterns } = parseArgs({
@@ -62,7 +65,9 @@ async function main(): Promise<void> {
   if (!/^[1-9]\d*$/.test(options.jobs)) throw new Error('--jobs takes a whole number, 1 or more');
   await mkdir(logs, { recursive: true });
   const tally: Record<Verdict, number> = { passed: 0, unsupported: 0, failed: 0 };
+  let lastStart = Promise.resolve();
   const runs = (await listCases(suite)).map((name) => async () => {
+    await (lastStart = lastStart.then(() => sleep(startInterval)));
     const verdict = await runCase(suite, name);
     tally[verdict]++;
   });

@@ -25,8 +25,8 @@ export async function mainLoop(
   try {
     for (let iteration = 0; iteration < settings.iterations; iteration++) {
       await turn(iteration);
-      // The suite counts samples in a span of time, so lateness is made up for, but never in a burst.
-      due = Math.max(due + period, performance.now() + period / 2);
+      // The suite counts samples in a span of time, so lateness is made up for, but only slowly.
+      due = Math.max(due + period, performance.now() + 0.9 * period);
       await sleep(due - performance.now(), undefined, { signal });
     }
   } catch (error) {

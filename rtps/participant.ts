@@ -24,7 +24,7 @@ import { processOf, STARLING_PROPERTY } from './vendors.js';
 
 /** Leaves room in a 1500-byte packet for IPv6, the submessage headers and some inline QoS. */
 const FRAGMENT_SIZE = 1280;
-const FRAGMENT_OVERHEAD = 172;
+const FRAGMENT_OVERHEAD = 188;
 
 class Participant implements contract.RtpsParticipant, EndpointHost {
   readonly data: contract.ParticipantData;

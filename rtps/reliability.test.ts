@@ -82,6 +82,14 @@ describe('a reliable keep-all reader', () => {
     expect(traffic.bytes).toBeLessThan(14_000_000);
   });
 
+  test('is sent large samples just once when nothing is lost', async () => {
+    const { net, writer, reader, traffic } = await pair();
+    writer.stream(upTo(6), () => 1_000_000);
+    await net.runUntil(() => writer.settled);
+    expect(reader.got).toEqual(upTo(6));
+    expect(traffic.bytes).toBeLessThan(6_000_000 * 1.08);
+  });
+
   test('that has no room pushes back on the writer, and loses nothing', async () => {
     const { net, writer, reader } = await pair({ a: { limits: { writerWindow: 50_000 } } });
     reader.room = 10;

@@ -136,6 +136,11 @@ export class Reassembler implements Holder {
     return partial.received.subtractFrom([1, last + 1]);
   }
 
+  /** The first fragment that has not come; 0 if none has. */
+  firstAbsent(number: number): number {
+    return this.partials.get(number)?.received.nextAbsent(1) ?? 0;
+  }
+
   drop(number: number): void {
     const partial = this.partials.get(number);
     if (!partial) return;

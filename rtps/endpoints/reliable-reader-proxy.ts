@@ -13,6 +13,8 @@ const SILENT_AFTER = 750;
  */
 const DORMANT_AFTER = 11;
 const PROBE_AFTER_RETRIES = 4;
+/** A fast exchange asks for an acknowledgement no more often than this. */
+const HEARTBEAT_SPACING = 2;
 
 export interface ProxyOwner {
   nextCount(): number;
@@ -79,7 +81,12 @@ export class ReliableReaderProxy extends ReaderProxy {
 
   /** A quarter of the window at a time, so that acknowledgements return while the rest is on its way. */
   credit(): number {
-    return this.ready ? Math.min(this.free, this.window.size / 4) : 0;
+    if (!this.ready) return 0;
+    const { free } = this;
+    const quarter = this.window.size / 4;
+    if (free >= quarter) return quarter;
+    // Filling each crumb of the window would make every acknowledgement free only a crumb.
+    return free >= this.sender.history.position - this.sentPosition ? free : 0;
   }
 
   onSent(bytes: number): void {
@@ -190,18 +197,20 @@ export class ReliableReaderProxy extends ReaderProxy {
       this.joinedAt = this.sent = this.acked = this.announced = history.last;
     const waiting = !this.ready || this.acked < history.last;
     const unasked = this.bytesSinceHeartbeat;
-    const idle = this.askedAt === Infinity && now - this.heartbeatAt >= 1;
+    const idle = this.askedAt === Infinity && now >= this.heartbeatAt + HEARTBEAT_SPACING;
     if (
       due ||
       this.heartbeatWanted ||
-      (unasked > 0 && (idle || unasked >= this.window.size / 4 || this.free <= 0))
+      (unasked > 0 && (idle || unasked >= this.window.size / 4 || this.credit() <= 0))
     ) {
       this.heartbeat(!waiting, now);
       this.retryAt = Infinity;
     }
     if (!waiting) this.retryAt = Infinity;
     else if (this.retryAt === Infinity) this.retryAt = now + this.retryDelay;
-    return this.retryAt;
+    // The tail of a burst is asked about soon, however long a round trip once took.
+    const hasTail = this.bytesSinceHeartbeat > 0 && this.askedAt === Infinity;
+    return hasTail ? Math.min(this.retryAt, this.heartbeatAt + HEARTBEAT_SPACING) : this.retryAt;
   }
 
   private onTimeout(now: number): void {
@@ -230,6 +239,11 @@ export class ReliableReaderProxy extends ReaderProxy {
     const last = Math.max(this.announced, first - 1, this.sent + (this.fragments > 0 ? 1 : 0));
     const count = this.owner.nextCount();
     const { writerId } = this.sender;
+    // Without this, the reader would ask for fragments that are about to be sent anyway.
+    if (this.fragments > 0 && this.remote.implementation === 'starling') {
+      const progress = { sequenceNumber: this.sent + 1, lastFragment: this.fragments };
+      this.remote.route.heartbeatFrag({ readerId: this.entityId, writerId, ...progress }, count);
+    }
     this.remote.route.heartbeat({
       readerId: this.entityId,
       writerId,

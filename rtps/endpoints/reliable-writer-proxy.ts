@@ -29,6 +29,9 @@ export class ReliableWriterProxy<W> extends BaseWriterProxy<W> implements Task {
   private first = 1;
   private last = 0;
   private heard = false;
+  /** A change that one of our own writers is still sending: as its HEARTBEAT_FRAG said, and as of its HEARTBEAT. */
+  private fragmented = 0;
+  private unfinished = 0;
   private caughtUpAt = Infinity;
   /** Whether more than the next DATA may be waiting to be delivered. */
   private backlog = false;
@@ -119,6 +122,8 @@ export class ReliableWriterProxy<W> extends BaseWriterProxy<W> implements Task {
 
   protected onNewHeartbeat({ first, last, final }: Heartbeat): void {
     const opening = !this.heard;
+    this.unfinished = this.fragmented;
+    this.fragmented = 0;
     if (opening) this.open(first, last);
     this.first = Math.max(this.first, first);
     this.last = Math.max(this.last, last);
@@ -139,6 +144,7 @@ export class ReliableWriterProxy<W> extends BaseWriterProxy<W> implements Task {
   }
 
   onHeartbeatFrag({ sequenceNumber, lastFragment }: HeartbeatFrag): void {
+    if (this.remote.implementation === 'starling') this.fragmented = sequenceNumber;
     this.reassembler.onAvailable(sequenceNumber, lastFragment);
     if (this.reassembler.missing(sequenceNumber, false).length > 0) this.reply();
   }
@@ -206,7 +212,7 @@ export class ReliableWriterProxy<W> extends BaseWriterProxy<W> implements Task {
     const partials = this.reassembler.size > 0 ? this.reassembler.numbers() : [];
     const changes = this.missingChanges(partials);
     const fragments = partials
-      .map((number) => ({ number, runs: this.reassembler.missing(number, number <= this.last) }))
+      .map((number) => ({ number, runs: this.reassembler.missing(number, this.isSent(number)) }))
       .filter(({ runs }) => runs.length > 0);
     const wants = !this.heard || changes.length > 0 || fragments.length > 0;
     this.retryAt = Infinity;
@@ -226,9 +232,26 @@ export class ReliableWriterProxy<W> extends BaseWriterProxy<W> implements Task {
         (this.heard ? Math.min(2000, 10 * 1.5 ** this.repeats) : Math.min(5000, 50 * 2 ** this.repeats));
     }
     if (wants && this.needsRestart) this.sendAckNack([], false, true);
-    if (wants || this.replyWanted) this.sendAckNack(changes, !wants);
+    // Our own writers follow each repair with a HEARTBEAT unasked.
+    const prompts = wants && (due || !this.heard || this.remote.implementation !== 'starling');
+    if (!wants && !this.replyWanted) return;
+    this.sendAckNack(changes, !prompts);
     this.replyWanted = false;
+    if (fragments[0]?.number !== this.next) this.reportProgress();
     this.sendNackFrags(fragments);
+  }
+
+  private isSent(number: number): boolean {
+    return number <= this.last && number !== this.unfinished;
+  }
+
+  /** An empty NACK_FRAG says how far a change has got, which opens the writer's window. */
+  private reportProgress(): void {
+    const { readerId, writerId, next: sequenceNumber } = this;
+    const base = sequenceNumber === this.unfinished ? this.reassembler.firstAbsent(sequenceNumber) : 0;
+    if (base === 0) return;
+    const missing = numberSet(base, []);
+    this.route.nackFrag({ readerId, writerId, sequenceNumber, missing, count: this.host.nextCount() });
   }
 
   /** Fast DDS resends what an earlier match had acknowledged only after an ACKNACK of base 0. */

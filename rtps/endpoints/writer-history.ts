@@ -140,10 +140,13 @@ export class WriterHistory {
       const rows = new Float64Array(Math.max(8, 4 * count) * COLUMNS);
       rows.set(this.rows.subarray(head * COLUMNS, tail * COLUMNS));
       this.rows = rows;
+      this.slabs = this.slabs.slice(head, tail);
     } else {
+      const { slabs } = this;
+      for (let row = head; row < tail; row++) slabs[row - head] = slabs[row];
+      slabs.fill(undefined, count, tail);
       this.rows.copyWithin(0, head * COLUMNS, tail * COLUMNS);
     }
-    this.slabs = this.slabs.slice(head, tail);
     this.head = 0;
     this.tail = count;
   }

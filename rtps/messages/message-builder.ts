@@ -9,7 +9,8 @@ const { submessageHeader, writeSequenceNumber } = wire;
 
 /** Below the 65,466 bytes that OpenDDS takes. */
 export const LARGEST_DATAGRAM = 65_440;
-const HEARTBEAT_SIZE = 32;
+/** With a HEARTBEAT_FRAG before it. */
+const HEARTBEAT_SIZE = 60;
 /** From this size on, referring to bytes is cheaper than copying them. */
 const GATHER_FROM = 4096;
 const zeros = new Uint8Array(4);
@@ -182,6 +183,12 @@ export abstract class MessageBuilder {
     const [view, at] = this.control(wire.HEARTBEAT, flags, heartbeat, heartbeat.first, 12);
     writeSequenceNumber(view, at, heartbeat.last);
     view.setInt32(at + 8, heartbeat.count, true);
+  }
+
+  heartbeatFrag(heartbeat: wire.HeartbeatFrag, count: number): void {
+    const [view, at] = this.control(wire.HEARTBEAT_FRAG, 0, heartbeat, heartbeat.sequenceNumber, 8);
+    view.setUint32(at, heartbeat.lastFragment, true);
+    view.setInt32(at + 4, count, true);
   }
 
   /** Everything from `start` up to but not including `end` is irrelevant. */

@@ -304,6 +304,8 @@ export interface NetworkOptions {
   /** The largest datagram to another host; by default what the interface's MTU allows. */
   maxDatagramSize?: number;
   socketBufferSize?: number;
+  /** Whether to poll, not sleep, between datagrams that come under 0.15 ms apart; true by default. */
+  busyPolling?: boolean;
   limits?: Partial<NetworkLimits>;
   /** Sees every datagram. */
   capture?: (datagram: CapturedDatagram) => void;

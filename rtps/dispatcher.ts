@@ -54,6 +54,7 @@ export class Dispatcher implements SubmessageHandler {
     this.looped = address === '';
     this.size = bytes.length;
     this.now = context.clock.now();
+    context.scheduler.hasReceived = true;
     try {
       const fault = this.receiver.receive(bytes);
       // Cyclone wakes its own sockets with single bytes.

@@ -13,6 +13,8 @@ export interface Clock {
   setTimer(delay: number, callback: () => void): Timer;
   /** Runs the callback when this turn of the event loop ends. */
   defer(callback: () => void): void;
+  /** Runs the callback sooner: once the present one and the promises that it settles have run. */
+  soon?(callback: () => void): void;
 }
 
 export type AddressFamily = 'ipv4' | 'ipv6';
@@ -37,6 +39,7 @@ export interface SocketOptions {
   /** Whether other sockets may bind the port too, as multicast needs. */
   shared: boolean;
   bufferSize: number;
+  busyPolling: boolean;
   onDatagram: DatagramHandler;
 }
 

@@ -14,7 +14,10 @@ export interface Task {
 /** Gathers what one turn of the event loop wants to send, and sends it when the turn ends. */
 export class Scheduler implements Outbox {
   readonly slabs = new SlabPool();
+  /** Set when a datagram arrives. */
+  hasReceived = false;
   private tasks: Task[] = [];
+  private unsettled: Task[] = [];
   private readonly builders: MessageBuilder[] = [];
   private deferred = false;
   private sending = false;
@@ -37,15 +40,18 @@ export class Scheduler implements Outbox {
     if (this.deferred) return;
     this.deferred = true;
     this.clock.defer(this.endTurn);
+    // A first reply does not wait for the loop to find its sockets empty; the rest of the turn is batched.
+    if (this.hasReceived) this.clock.soon?.(this.send);
   }
 
   private readonly endTurn = (): void => {
-    this.deferred = false;
+    this.deferred = this.hasReceived = false;
     this.flush();
   };
 
-  flush(): void {
+  private readonly send = (): void => {
     const { tasks, builders } = this;
+    if (tasks.length === 0 && builders.length === 0) return;
     const now = this.clock.now();
     this.tasks = [];
     this.sending = true;
@@ -54,8 +60,16 @@ export class Scheduler implements Outbox {
     for (const builder of builders) builder.send();
     builders.length = 0;
     this.sending = false;
+    this.unsettled = this.unsettled.length === 0 ? tasks : this.unsettled.concat(tasks);
+  };
+
+  flush(): void {
+    this.send();
     this.slabs.recycle();
-    for (const task of tasks) task.settle?.(now);
+    const { unsettled } = this;
+    const now = this.clock.now();
+    this.unsettled = [];
+    for (const task of unsettled) task.settle?.(now);
   }
 }
 

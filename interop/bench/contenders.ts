@@ -78,7 +78,7 @@ async function measure(
 ): Promise<Second[][]> {
   return withNetwork({ loss: setting.loss }, async (network) => {
     const far = setting.twoHosts ? await network.addSecondHost() : network;
-    const seconds = setting.loss ? 2 * SECONDS : SECONDS;
+    const seconds = setting.loss || modes[0] === 'ping' ? 2 * SECONDS : SECONDS;
     const passive = network.spawn(command(sides[1], modes[1], size, seconds + 1));
     const active = far.spawn(command(sides[0], modes[0], size, seconds + 0.5));
     await Promise.all([passive.exited(), active.exited()]);

@@ -1,8 +1,10 @@
 /** The one place where the engine touches real sockets and clocks. */
 import { readFileSync } from 'node:fs';
-import { networkInterfaces } from 'node:os';
+import { availableParallelism, networkInterfaces } from 'node:os';
 import { DgramAsPromised } from 'dgram-as-promised';
 import type { DatagramSocket, Environment, InterfaceAddress, SocketOptions, Timer } from '../environment.js';
+import { pollWhileDense } from './busy-poll.js';
+import { noteReceived } from './receive-memory.js';
 
 /** The longest delay that `setTimeout` takes. */
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
@@ -66,6 +68,7 @@ async function bind({
   port,
   shared,
   bufferSize,
+  busyPolling,
   onDatagram,
 }: SocketOptions): Promise<DatagramSocket> {
   const version = family === 'ipv4' ? 4 : 6;
@@ -87,7 +90,13 @@ async function bind({
   askForBuffer((size) => socket.setSendBufferSize(size), bufferSize);
   // Windows reports an earlier datagram's ICMP reply as an error of the socket.
   socket.on('error', () => undefined);
-  socket.on('message', (bytes, from) => onDatagram(bytes, from.address, from.port));
+  const polls = busyPolling && availableParallelism() > 1;
+  socket.on('message', (bytes, from) => {
+    const now = performance.now();
+    noteReceived(bytes.length, now);
+    if (polls) pollWhileDense(now);
+    onDatagram(bytes, from.address, from.port);
+  });
   let queued = false;
   const selector = (via: InterfaceAddress): string => (version === 4 ? via.address : `::%${via.name}`);
 
@@ -113,6 +122,7 @@ async function bind({
   };
 }
 
+const resolved = Promise.resolve();
 let epoch = performance.timeOrigin;
 let checkedAt = 0;
 
@@ -132,9 +142,12 @@ export const nodeEnvironment: Environment = {
   wallClock,
   setTimer,
   defer: (callback) => void setImmediate(callback),
+  // A tick that is asked for from a microtask comes after all of them.
+  soon: (callback) => void resolved.then(() => process.nextTick(callback)),
   randomBytes: (length) => crypto.getRandomValues(new Uint8Array(length)),
   interfaces,
   bind,
+
   async lookup(host) {
     const { lookup } = await import('node:dns/promises');
     return (await lookup(host, { all: true })).map(({ address }) => address);

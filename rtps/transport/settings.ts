@@ -63,6 +63,7 @@ const rules: Record<keyof NetworkOptions, Rule> = {
   multicast: flag,
   localhostOnly: flag,
   localDiscovery: flag,
+  busyPolling: flag,
   families: list((item) => item === 'ipv4' || item === 'ipv6', 1, 'a list of "ipv4", "ipv6" or both'),
   announcedAddress: [(value) => typeof value === 'string' && isIP(value) !== 0, 'an IP address'],
   maxParticipantIndex: integer(0, 1000),
@@ -131,6 +132,7 @@ export function resolveSettings(options: NetworkOptions): Settings {
     multicast: !localhostOnly && (options.multicast ?? true),
     localhostOnly,
     localDiscovery: options.localDiscovery ?? true,
+    busyPolling: options.busyPolling ?? true,
     families: [...new Set(options.families ?? (['ipv4'] as const))],
     // The last index whose ports lie below those of the next domain.
     maxParticipantIndex: options.maxParticipantIndex ?? 119,

@@ -102,7 +102,7 @@ export class UdpTransport {
 
   private async bind(family: AddressFamily, port: number, shared: boolean): Promise<DatagramSocket> {
     const { capture } = this;
-    const bufferSize = this.settings.socketBufferSize;
+    const { socketBufferSize: bufferSize, busyPolling } = this.settings;
     let boundPort = port;
     const onDatagram: DatagramHandler = (bytes, address, sourcePort) => {
       if (!this.onReceive) return;
@@ -118,7 +118,15 @@ export class UdpTransport {
       this.onReceive(bytes, address, sourcePort, shared);
     };
     const address = this.confined ? loopbackAddress[family] : undefined;
-    const socket = await this.environment.bind({ family, address, port, shared, bufferSize, onDatagram });
+    const socket = await this.environment.bind({
+      family,
+      address,
+      port,
+      shared,
+      bufferSize,
+      busyPolling,
+      onDatagram,
+    });
     boundPort = socket.port;
     return socket;
   }

@@ -17,7 +17,7 @@ const folder = fs.mkdtempSync(join(tmpdir(), 'starling-package-'));
 const installed = join(folder, 'node_modules', manifest.name);
 let files;
 
-const run = (program, args, cwd = folder) => promisify(execFile)(program, args, { cwd });
+const run = (program, args, cwd = folder) => promisify(execFile)(program, args, { cwd, timeout: 110_000 });
 const node = (...args) => run(process.execPath, args);
 const starling = (...args) => run(join(installed, manifest.bin.starling), args);
 const matching = (pattern) => files.filter((file) => pattern.test(file));
@@ -112,9 +112,12 @@ describe.concurrent('the package', () => {
     );
   });
 
-  it('names an optional package when it is needed', async () => {
-    const store = starling('durability', '--store', 'data', '--localhost-only', '--domain', '29');
-    await expect(store).rejects.toMatchObject({ code: 1, stderr: expect.stringContaining('classic-level') });
+  it.each([
+    ['classic-level', ['durability', '--store', 'data']],
+    ['serialport', ['agent', 'serial', '-D', 'absent']],
+  ])('names the optional package %s when it is needed', async (name, args) => {
+    const command = starling(...args, '--localhost-only', '--domain', '29');
+    await expect(command).rejects.toMatchObject({ code: 1, stderr: expect.stringContaining(name) });
   });
 
   it('compiles and runs a strict TypeScript program, with the declarations checked too', async () => {

@@ -21,6 +21,17 @@ export function seconds(text: string): number {
   throw new InvalidArgumentError(`Expected seconds, from 0 to ${MAX_SECONDS}.`);
 }
 
+export const domainId = wholeNumber(0, 232);
+export const portNumber = wholeNumber(0, 0xffff);
+
+/** Times a second. */
+export function frequency(least: number): (text: string) => number {
+  return (text) => {
+    if (Number(text) >= least && Number.isFinite(Number(text))) return Number(text);
+    throw new InvalidArgumentError(`Expected a rate in times a second, ${least} or more.`);
+  };
+}
+
 /** For an option that may be given several times. */
 export function repeated(text: string, earlier: string[] = []): string[] {
   return [...earlier, text];

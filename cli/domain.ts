@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import { DomainParticipant, type ParticipantOptions } from '../dcps/index.js';
 import { OptionError, type NetworkOptions } from '../rtps/index.js';
-import { repeated, wholeNumber } from './arguments.js';
+import { domainId, repeated } from './arguments.js';
 import { PcapFile } from './pcap.js';
 import { printNote, UsageError } from './terminal.js';
 
@@ -18,12 +18,11 @@ export interface DomainOptions {
   pcap?: string;
 }
 
-const MAX_DOMAIN_ID = 232;
 const OUTPUT_GRACE = 1000;
 
 export function addDomainOptions(command: Command): Command {
   return command
-    .option('--domain <id>', 'the DDS domain (default: 0)', wholeNumber(0, MAX_DOMAIN_ID))
+    .option('--domain <id>', 'the DDS domain (default: 0)', domainId)
     .option('--domain-tag <tag>', 'meet only participants with this tag')
     .option('--interface <name>', 'use only this interface, by name or address; repeatable', repeated)
     .option('--peer <host>', 'also announce to this host[:port] by unicast; repeatable', repeated)

@@ -10,7 +10,7 @@ import {
   type Site,
 } from '../xrce-agent/gateway/index.js';
 import { ResourceSpace, type ResourceSpaceOptions } from '../xrce-agent/resources/index.js';
-import { repeated, wholeNumber } from './arguments.js';
+import { portNumber, repeated } from './arguments.js';
 import { untilAborted, withParticipant, type DomainOptions } from './domain.js';
 import { printLine } from './output.js';
 import { printNote, UsageError } from './terminal.js';
@@ -59,7 +59,7 @@ export function addServeOptions(command: Command, port: number): Command {
   );
   return command
     .option('--host <address>', 'listen here; 0.0.0.0 is every address', '127.0.0.1')
-    .option('-p, --port <port>', 'the TCP port; 0 takes a free one', wholeNumber(0, 65_535), port)
+    .option('-p, --port <port>', 'the TCP port; 0 takes a free one', portNumber, port)
     .addOption(token.env('STARLING_GATEWAY_TOKEN'))
     .option('--allow-origin <origin>', 'let in pages from this origin, or * for any; repeatable', origin)
     .option('--allow-host <name>', 'also answer to this host name; repeatable', repeated)

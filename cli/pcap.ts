@@ -1,7 +1,7 @@
 /** Records datagrams in the pcap format, behind the IP and UDP headers that they had on the network. */
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { isIPv6 } from 'node:net';
-import type { CapturedDatagram } from '../rtps/index.js';
+import { addressBytes, type CapturedDatagram } from '../rtps/index.js';
 import { printNote } from './terminal.js';
 
 const MAGIC_MICROSECONDS = 0xa1b2c3d4;
@@ -55,7 +55,7 @@ export class PcapFile {
 
 function packetOf({ bytes, source, destination }: Parameters<PcapFile['record']>[0]): Buffer {
   const ipv6 = isIPv6(source.address) || isIPv6(destination.address);
-  const addresses = Buffer.concat([source, destination].map(({ address }) => addressBytes(address, ipv6)));
+  const addresses = Buffer.concat([source, destination].map(({ address }) => headerAddress(address, ipv6)));
   const udp = Buffer.concat([Buffer.alloc(8), bytes]);
   udp.writeUInt16BE(source.port, 0);
   udp.writeUInt16BE(destination.port, 2);
@@ -72,16 +72,9 @@ function packetOf({ bytes, source, destination }: Parameters<PcapFile['record']>
   return Buffer.concat([ip, udp]);
 }
 
-function addressBytes(address: string, ipv6: boolean): Buffer {
-  if (!ipv6) return Buffer.from(Uint8Array.from({ length: 4 }, (_, i) => Number(address.split('.')[i])));
-  // The URL parser turns an embedded IPv4 address into groups.
-  const full = isIPv6(address) ? address.split('%')[0] : `::ffff:${address}`;
-  const [head, tail = []] = new URL(`udp://[${full}]`).hostname
-    .slice(1, -1)
-    .split('::')
-    .map((half) => half.split(':').filter(Boolean));
-  const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];
-  return Buffer.from(groups.map((group) => group.padStart(4, '0')).join(''), 'hex');
+function headerAddress(address: string, ipv6: boolean): Uint8Array {
+  if (!ipv6) return addressBytes(address).subarray(12);
+  return addressBytes(isIPv6(address) ? address : `::ffff:${address}`);
 }
 
 /** The Internet checksum (RFC 1071). Only the last part may have an odd length. */

@@ -6,6 +6,7 @@ export { partitionsMatch } from './qos/partition.js';
 export { partitionMatching, writerQosServing } from './qos/adapt.js';
 export { decodePolicies, encodePolicies, nodeEnvironment, vendorName } from '../rtps/index.js';
 export { RESOLVED } from './core/dispatcher.js';
+export { messageOf } from './core/errors.js';
 export { Queue } from './core/queue.js';
 export { Waiters } from './core/waiters.js';
 export { isService, SELECTIONS } from './domain/service-mark.js';

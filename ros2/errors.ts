@@ -11,10 +11,6 @@ export function suggestion(name: string, candidates: Iterable<string>): string {
   return nearest === undefined || nearest === name ? '' : ` Did you mean ${nearest}?`;
 }
 
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
-
 /** Refuses a misspelt option, which would otherwise do nothing. */
 export function checkOptions(what: string, options: object, known: readonly string[]): void {
   for (const name of Object.keys(options)) {

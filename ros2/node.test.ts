@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { folderWith } from '../interop/harness/testing/folder.js';
 import { Context, Node } from './public.js';
-import { folderWith, roverPackage } from './testing/packages.js';
+import { roverPackage } from './testing/packages.js';
 import { rosout, World } from './testing/world.js';
 
 describe('topics', () => {

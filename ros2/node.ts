@@ -1,10 +1,10 @@
-import type { WaitOptions } from '../dcps/index.js';
+import { messageOf, type WaitOptions } from '../dcps/index.js';
 import type { TypeSupport } from '../xtypes/index.js';
 import { ActionClient } from './actions/action-client.js';
 import { ActionServer, type ActionServerOptions, type GoalExecutor } from './actions/action-server.js';
 import { nameRules, parseRule, remapNode } from './arguments.js';
 import { Context, type ContextOptions } from './context.js';
-import { checkOptions, messageOf, RosError } from './errors.js';
+import { checkOptions, RosError } from './errors.js';
 import type { Graph, GraphEndpoint } from './graph/graph.js';
 import { Host, type Closable } from './host.js';
 import type { Interfaces } from './interfaces/library.js';

@@ -6,4 +6,4 @@ export { nodeEnvironment } from './transport/node-environment.js';
 export { OptionError } from './transport/settings.js';
 export { implementationOf, shareDiscovery, vendorName, type Implementation } from './vendors.js';
 export { decodePolicies, encodePolicies } from './discovery/policy-list.js';
-export { isLoopback, isMulticast, withoutScope } from './messages/ip-address.js';
+export { addressBytes, isLoopback, isMulticast, withoutScope } from './messages/ip-address.js';

@@ -18,7 +18,7 @@ import {
   transportNames,
   type TransportOptions,
 } from '../agent/transports.js';
-import { namedNumbers, repeated, seconds, wholeNumber } from '../arguments.js';
+import { domainId, namedNumbers, portNumber, repeated, seconds, wholeNumber } from '../arguments.js';
 import { addDomainOptions, untilAborted, withNetwork, type DomainOptions } from '../domain.js';
 import { printLine } from '../output.js';
 import { printable, printLog, UsageError } from '../terminal.js';
@@ -35,7 +35,6 @@ interface Options extends DomainOptions, TransportOptions, TypeOptions {
 
 /** By MicroXRCEAgent's numbers, of which 0 is silence. */
 const levels: LogLevel[] = ['error', 'error', 'error', 'warning', 'info', 'debug', 'trace'];
-const port = wholeNumber(0, 0xffff);
 
 function repeatedNumber(parse: (text: string) => number): (text: string, earlier?: number[]) => number[] {
   return (text, earlier = []) => [...earlier, parse(text)];
@@ -44,7 +43,7 @@ function repeatedNumber(parse: (text: string) => number): (text: string, earlier
 function domainOverride(): number | undefined {
   const text = process.env.XRCE_DOMAIN_ID_OVERRIDE;
   try {
-    return text ? wholeNumber(0, 232)(text) : undefined;
+    return text ? domainId(text) : undefined;
   } catch (error) {
     throw new UsageError(`XRCE_DOMAIN_ID_OVERRIDE is "${text}". ${(error as Error).message}`);
   }
@@ -94,7 +93,7 @@ export function configure(command: Command): void {
   const extensibility = new Option('--default-extensibility <kind>', 'of types in --idl that do not say');
   command
     .argument('<transport...>', transportNames.join(', '))
-    .option('-p, --port <port>', `the UDP or TCP port (default: ${DEFAULT_PORT})`, repeatedNumber(port))
+    .option('-p, --port <port>', `the UDP or TCP port (default: ${DEFAULT_PORT})`, repeatedNumber(portNumber))
     .option('--host <address>', 'listen for clients on this address alone', repeated)
     .option('-D, --dev <device>', 'the serial device; for multiserial, several in one argument', repeated)
     .addOption(new Option('--devs <devices>').argParser(repeated).hideHelp())
@@ -104,7 +103,7 @@ export function configure(command: Command): void {
     .option(
       '-d, --discovery [port]',
       `answer clients that search for an agent (default port: ${DISCOVERY_PORT})`,
-      port,
+      portNumber,
     )
     .option(
       '-v, --verbose <level>',

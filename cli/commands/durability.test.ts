@@ -1,16 +1,17 @@
 import { expect, test } from 'vitest';
 import { KEPT } from '../../dcps/durability/testing/durable-world.js';
-import { command, join, killWhileWriting, patience, ready } from '../../dcps/durability/testing/kills.js';
+import { killWhileWriting, ready } from '../../dcps/durability/testing/kills.js';
 import { filesOf, scratchStore } from '../../dcps/durability/testing/stores.js';
 import { Blob } from '../../dcps/testing/world.js';
 import { projectPath } from '../../interop/harness/index.js';
+import { joinLoopback, patience, startCommand } from '../../interop/harness/testing/loopback.js';
 
 const typed = ['--idl', projectPath('cli/fixtures/reading.idl'), '--type', 'lab::Reading'];
 const reading = (seq: number) => JSON.stringify({ sensor: 1, seq, grade: 'POOR', note: 'ü' });
 
 test('what pub and put wrote reaches sub and get, with its type, after a restart', async () => {
   const store = scratchStore();
-  const run = (...args: string[]) => command(140, args);
+  const run = (...args: string[]) => startCommand(140, args);
   const first = await ready(run('durability', '--store', store));
   await run('pub', 'A', reading(1), ...typed, '--durability', 'persistent', '--wait-for', '1').succeeded();
   await run('put', 'xrce://lab/B#persistent', reading(2), ...typed).succeeded();
@@ -36,8 +37,10 @@ test.skipIf(process.platform === 'win32')(
   async () => {
     const args = ['durability', '--store', scratchStore()];
     // A limit on the size of files fails a write halfway, as a full disk does.
-    const service = await ready(command(141, args, ['sh', '-c', 'ulimit -f 128; exec "$@"', 'sh']));
-    const participant = await join(141);
+    const service = await ready(
+      startCommand(141, args, { prefix: ['sh', '-c', 'ulimit -f 128; exec "$@"', 'sh'] }),
+    );
+    const participant = await joinLoopback(141, { linger: 0 });
     const topic = participant.createTopic('Blobs', Blob);
     const writer = participant.createWriter(topic, { ...KEPT, durabilityService: { history: 'keep-all' } });
     await writer.waitForReaders(patience);
@@ -55,7 +58,7 @@ test.skipIf(process.platform === 'win32')(
     expect(acknowledged.length).toBeGreaterThan(3);
     await writer.close();
 
-    await ready(command(141, args));
+    await ready(startCommand(141, args));
     const reader = participant.createReader(topic, {
       reliability: 'reliable',
       history: 'keep-all',

@@ -1,19 +1,12 @@
 import { expect, it } from 'vitest';
-import { Program, projectPath, starling } from '../../interop/harness/index.js';
+import { projectPath } from '../../interop/harness/index.js';
+import { startCommand } from '../../interop/harness/testing/loopback.js';
 
 const typed = ['--idl', projectPath('cli/fixtures/reading.idl'), '--type', 'lab::Reading'];
 const reading = (seq: number) => ({ sensor: 1, seq, grade: 'POOR', note: 'a\u001b[0m' });
 
-function starter(domain: number, onTestFinished) {
-  return (...args: string[]) => {
-    const program = new Program([...starling, ...args, '--domain', String(domain), '--localhost-only']);
-    onTestFinished(async () => void (await program.stop()));
-    return program;
-  };
-}
-
 it.concurrent('get follows what each put writes, learning the type', async ({ onTestFinished }) => {
-  const start = starter(102, onTestFinished);
+  const start = (...args: string[]) => startCommand(102, args, { onTestFinished });
   const get = start('get', 'xrce://lab/**?{seq > 1}', '--follow', '--count', '2');
   for (const seq of [1, 2, 3]) {
     await start(
@@ -40,7 +33,7 @@ it.concurrent.for([
   [['get', 'xrce://c', '--timeout', '0.1'], 1, 'no writer matches xrce://c'],
   [['zenoh', '--port', '0', '--resource', '3=xrce://a'], 2, 'is even'],
 ])('%j fails with the cause', async ([args, code, cause], { onTestFinished }) => {
-  const program = starter(103, onTestFinished)(...args);
+  const program = startCommand(103, args, { onTestFinished });
   expect(await program.exited()).toBe(code);
   expect(program.stderr).toContain(cause);
   expect(program.lines).toEqual([]);

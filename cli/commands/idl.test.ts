@@ -1,12 +1,11 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { directoryWith } from '../../idl-compiler/testing/helpers.js';
+import { starling } from '../../interop/harness/index.js';
 
-const main = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const idl = (cwd: string, ...args: string[]) =>
-  spawnSync(process.execPath, [main, 'idl', ...args], { cwd, encoding: 'utf8' });
+  spawnSync(starling[0], [starling[1], 'idl', ...args], { cwd, encoding: 'utf8' });
 
 test('compiles with its options, and --check notices when the output is out of date', () => {
   const directory = directoryWith({

@@ -1,9 +1,9 @@
 import { addAbortSignal } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
-import { InvalidArgumentError, Option, type Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { explainMismatch, TimeoutError, type DataWriter, type DomainParticipant } from '../../dcps/index.js';
 import { SampleError, type Encoding, type TypeSupport } from '../../xtypes/index.js';
-import { jsonArgument, seconds, wholeNumber } from '../arguments.js';
+import { frequency, jsonArgument, seconds, wholeNumber } from '../arguments.js';
 import { untilAborted, withParticipant } from '../domain.js';
 import { printNote, UsageError } from '../terminal.js';
 import { writerQosFor } from '../topics/adapt.js';
@@ -29,11 +29,6 @@ const FIRST_READER = 1500;
 const OTHER_READERS = 150;
 const TYPE_TIMEOUT = 10_000;
 
-function frequency(text: string): number {
-  if (Number(text) >= 0.001 && Number.isFinite(Number(text))) return Number(text);
-  throw new InvalidArgumentError('Expected samples a second, 0.001 or more.');
-}
-
 export function configure(command: Command): void {
   command
     .argument('<topic>', 'the name of the topic')
@@ -45,7 +40,7 @@ export function configure(command: Command): void {
       seconds,
     )
     .option('--count <n>', 'publish the argument this many times', wholeNumber(1))
-    .option('--rate <hz>', 'at most this many samples a second; repeats the argument', frequency)
+    .option('--rate <hz>', 'at most this many samples a second; repeats the argument', frequency(0.001))
     .option('--history <n>', 'keep only the last n samples of each instance (default: all)', wholeNumber(1))
     .addOption(new Option('--encoding <form>', 'the data representation').choices(['xcdr1', 'xcdr2']))
     .option('--stay', 'keep serving late joiners until Ctrl-C');

@@ -6,7 +6,7 @@ import {
   runShapeSubscriber,
   type SubscriberSettings,
 } from '../../interop/shape-main/index.js';
-import { wholeNumber } from '../arguments.js';
+import { domainId, wholeNumber } from '../arguments.js';
 import { addDomainOptions, type DomainOptions, withParticipant } from '../domain.js';
 import { printable, printNote, UsageError } from '../terminal.js';
 
@@ -148,7 +148,7 @@ export function configure(command: Command): void {
     .option('-P', 'publish')
     .option('-S', 'subscribe')
     .requiredOption('-t <topic>', "the topic's name")
-    .option('-d <id>', 'the same as --domain', wholeNumber(0, 232))
+    .option('-d <id>', 'the same as --domain', domainId)
     .addOption(new Option('-b', 'best-effort').conflicts('r'))
     .option('-r', 'reliable (the default)')
     .option('-k <depth>', 'history depth; 0 keeps all', count, 1)

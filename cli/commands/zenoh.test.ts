@@ -1,25 +1,17 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { loadIdl } from '../../idl-compiler/index.js';
-import { Program, projectPath, starling } from '../../interop/harness/index.js';
+import { projectPath } from '../../interop/harness/index.js';
+import { folderWith } from '../../interop/harness/testing/folder.js';
+import { patience, startCommand } from '../../interop/harness/testing/loopback.js';
 import { ZenohClient } from '../../xrce-agent/index.js';
 
 const Reading = (await loadIdl(projectPath('cli/fixtures/reading.idl'))).get('lab::Reading');
 const reading = (sensor: number, seq: number) => Reading.create({ sensor, seq });
-const patience = { timeout: 50_000 };
-
-function start(...args: string[]) {
-  const program = new Program([...starling, ...args, '--domain', '104', '--localhost-only']);
-  onTestFinished(async () => void (await program.stop('SIGKILL')));
-  return program;
-}
+const start = (...args: string[]) => startCommand(104, args);
 
 it('keeps what it has acknowledged across kill -9, for its clients and for get', async () => {
-  const folder = mkdtempSync(join(tmpdir(), 'starling-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  writeFileSync(join(folder, 'secret'), 'sesame\n');
+  const folder = folderWith({ secret: 'sesame\n' });
   const startBroker = async (port: string) => {
     const broker = start(
       'zenoh',

@@ -10,7 +10,7 @@ import {
 } from '../../xrce-agent/zenoh/index.js';
 import { rosGraph } from '../agent/ros-graph.js';
 import { DEFAULT_PORT as AGENT_PORT, readText } from '../agent/transports.js';
-import { directory, namedNumbers, repeated, wholeNumber } from '../arguments.js';
+import { directory, namedNumbers, portNumber, repeated, wholeNumber } from '../arguments.js';
 import { untilAborted, withNetwork } from '../domain.js';
 import { exitOnFailure } from '../durability.js';
 import { addResourceOptions, type ResourceOptions } from '../resource-options.js';
@@ -40,10 +40,9 @@ function resourceId(text: string, earlier: Record<number, string> = {}): Record<
 }
 
 export function configure(command: Command): void {
-  const port = wholeNumber(0, 0xffff);
   const framing = new Option('--framing <kind>', 'on serial lines; zhe has none (default: crc)');
   command
-    .option('-p, --port <port>', 'for UDP and TCP (default: 7447)', port)
+    .option('-p, --port <port>', 'for UDP and TCP (default: 7447)', portNumber)
     .option('--host <address>', 'listen for clients on this address alone')
     .option('--store <dir>', 'keep persistent data in this directory (default: in memory only)', directory)
     .option('--no-durability', 'keep no transient or persistent data')
@@ -64,7 +63,7 @@ export function configure(command: Command): void {
       'change a limit, such as maxQueuedSamples; repeatable',
       namedNumbers(zenohLimitNames),
     )
-    .option('--agent [port]', `run the DDS-XRCE agent too, on UDP (default port: ${AGENT_PORT})`, port)
+    .option('--agent [port]', `run the DDS-XRCE agent too, on UDP (default port: ${AGENT_PORT})`, portNumber)
     .option('-q, --quiet', 'log only warnings and errors');
   addResourceOptions(command)
     .addHelpText(

@@ -5,6 +5,7 @@ import { Node } from '../../ros2/index.js';
 import { formatMessage, messageFrom } from './values.js';
 
 const env = { ROS_DOMAIN_ID: '122', ROS_LOCALHOST_ONLY: '1' };
+const ADD = 'example_interfaces/srv/AddTwoInts';
 const FIBONACCI = 'example_interfaces/action/Fibonacci';
 const wait = { timeout: 50_000 };
 const started: Program[] = [];
@@ -25,7 +26,8 @@ async function failure(...args: string[]) {
 beforeAll(async () => {
   node = await Node.create('robot', { namespace: 'lab', env, logger: { warn() {} } });
   node.parameters.declare('gain', 2, { range: { from: 0, to: 10 } });
-  node.createService('example_interfaces/srv/AddTwoInts', 'add', ({ a, b }) => ({ sum: a + b }));
+  node.parameters.declare('wheels', 4n, { description: 'How many', readOnly: true });
+  node.createService(ADD, 'add', ({ a, b }) => ({ sum: a + b }));
   node.createActionServer(FIBONACCI, 'count', async ({ request, publishFeedback, signal }) => {
     await publishFeedback({ sequence: [1] });
     if (request.order === 0)
@@ -140,15 +142,9 @@ describe.concurrent('starling ros2', () => {
   });
 
   test('service call', async () => {
-    expect(
-      await ros2(
-        'service',
-        'call',
-        '/lab/add',
-        'example_interfaces/srv/AddTwoInts',
-        '{a: 9007199254740993, b: 2}',
-      ),
-    ).toEqual(['sum: 9007199254740995']);
+    expect(await ros2('service', 'call', '/lab/add', ADD, '{a: 9007199254740993, b: 2}')).toEqual([
+      'sum: 9007199254740995',
+    ]);
   });
 
   test('param set and get', async () => {
@@ -161,7 +157,86 @@ describe.concurrent('starling ros2', () => {
   });
 
   test('param list', async () => {
-    expect(await ros2('param', 'list')).toEqual(['/lab/robot:', '  gain', '  use_sim_time']);
+    expect(await ros2('param', 'list')).toEqual(['/lab/robot:', '  gain', '  use_sim_time', '  wheels']);
+  });
+
+  test('param describe', async () => {
+    expect(await ros2('param', 'describe', '/lab/robot', 'gain')).toEqual([
+      'Parameter name: gain',
+      '  Type: double',
+      '  Constraints:',
+      '    Min value: 0',
+      '    Max value: 10',
+      '    Step: 0',
+    ]);
+  });
+
+  test('param describe of one that is read-only', async () => {
+    expect(await ros2('param', 'describe', '/lab/robot', 'wheels')).toEqual([
+      'Parameter name: wheels',
+      '  Type: integer',
+      '  Description: How many',
+      '  Constraints:',
+      '    Read only: true',
+    ]);
+  });
+
+  test('param dump', async () => {
+    expect(await ros2('param', 'dump', '/lab/robot')).toEqual([
+      '/lab/robot:',
+      '  ros__parameters:',
+      expect.stringMatching(/^ {4}gain: [23]\.0$/),
+      '    use_sim_time: false',
+      '    wheels: 4',
+    ]);
+  });
+
+  test('service list leaves out the parts of an action, unless asked', async () => {
+    const shown = await ros2('service', 'list', '-t');
+    expect(shown).toContain(`/lab/add [${ADD}]`);
+    expect(shown.join()).not.toContain('_action');
+    expect(await ros2('service', 'list', '--include-hidden-services')).toContain(
+      '/lab/count/_action/send_goal',
+    );
+  });
+
+  test('action list and info', async () => {
+    expect(await ros2('action', 'list', '-t')).toEqual([`/lab/count [${FIBONACCI}]`]);
+    const info = await ros2('action', 'info', '/lab/count');
+    expect([info[0], ...info.slice(-2)]).toEqual([
+      'Action: /lab/count',
+      'Action servers: 1',
+      '    /lab/robot',
+    ]);
+  });
+
+  test.each([
+    ['topic', '/lab/wheel', 'rover_msgs/msg/Wheel'],
+    ['service', '/lab/add', ADD],
+    ['action', '/lab/count', FIBONACCI],
+  ])('%s find and type', async (noun, name, type) => {
+    expect(await Promise.all([ros2(noun, 'find', type), ros2(noun, 'type', name)])).toEqual([[name], [type]]);
+  });
+
+  test('type names the nearest when the name is unknown', async () => {
+    expect(await failure('service', 'type', '/lab/ad')).toEqual([
+      1,
+      expect.stringContaining('Did you mean /lab/add?'),
+    ]);
+  });
+
+  test('interface list, show and hash', async () => {
+    expect(await ros2('interface', 'list')).toEqual(
+      expect.arrayContaining(['std_msgs/msg/String', ADD, FIBONACCI]),
+    );
+    expect(await ros2('interface', 'show', ADD)).toEqual(['int64 a', 'int64 b', '---', 'int64 sum']);
+    expect(await ros2('interface', 'hash', 'std_msgs/msg/String')).toEqual([
+      'RIHS01_df668c740482bbd48fb39d76a70dfd4bd59db1288021743503259e948f6b1a18',
+    ]);
+    expect(await failure('interface', 'show', 'std_msgs/msg/Strng')).toEqual([
+      2,
+      expect.stringContaining('std_msgs/msg/String'),
+    ]);
   });
 
   test('action send_goal, which Ctrl-C cancels', async () => {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InvalidArgumentError, type Command } from 'commander';
-import { seconds, wholeNumber } from '../arguments.js';
+import { type Command } from 'commander';
+import { frequency, seconds, wholeNumber } from '../arguments.js';
 import { printNote } from '../terminal.js';
 import { addQosOptions, chosenQos, type QosOptions } from './qos-options.js';
 import { addSessionCommand, addTimeoutOption, typed, withSession, type SessionOptions } from './session.js';
@@ -18,11 +18,6 @@ interface PubOptions extends SessionOptions, QosOptions {
 
 /** A publisher that has fallen further behind than this carries on from now, without a burst. */
 const MAX_LAG = 100;
-
-function hertz(text: string): number {
-  if (Number(text) >= 1e-6 && Number.isFinite(Number(text))) return Number(text);
-  throw new InvalidArgumentError('Expected a rate above 0.');
-}
 
 function pub(
   topic: string,
@@ -68,7 +63,7 @@ export function addPub(parent: Command): void {
     example,
   );
   addQosOptions(addTimeoutOption(command, 'fail if subscriptions or their acknowledgements take longer'))
-    .option('-r, --rate <hz>', 'how often to publish', hertz, 1)
+    .option('-r, --rate <hz>', 'how often to publish', frequency(1e-6), 1)
     .option('-1, --once', 'publish one message and exit')
     .option('-t, --times <n>', 'exit after this many messages', wholeNumber(1))
     .option('-p, --print <n>', 'report only every nth message', wholeNumber(1), 1)

@@ -1,9 +1,7 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { afterEach, describe, expect, it, vi } from 'vitest';
-import { DomainParticipant } from '../../dcps/index.js';
+import { describe, expect, it, vi } from 'vitest';
 import { loadIdl, parseIdl } from '../../idl-compiler/index.js';
-import { projectPath, starling } from '../../interop/harness/index.js';
+import { projectPath } from '../../interop/harness/index.js';
+import { joinLoopback, jsonLines, patience, startCommand } from '../../interop/harness/testing/loopback.js';
 
 const domainId = 31;
 const idlPath = projectPath('cli/fixtures/reading.idl');
@@ -11,34 +9,8 @@ const typed = ['--idl', idlPath, '--type', 'lab::Reading'];
 const library = await loadIdl(idlPath);
 const Reading = library.get('lab::Reading');
 const reading = (seq, note = '') => ({ sensor: seq % 3, seq, grade: 'POOR', note });
-const patience = { timeout: 50_000 };
-const cleanups = [];
-
-afterEach(() => Promise.all(cleanups.splice(0).map((cleanup) => cleanup())));
-
-function start(...args) {
-  const child = spawn(starling[0], [starling[1], ...args, '--domain', String(domainId), '--localhost-only']);
-  const program = { child, stdout: '', stderr: '', exited: once(child, 'close').then(([code]) => code) };
-  for (const name of ['stdout', 'stderr'])
-    child[name].setEncoding('utf8').on('data', (text) => (program[name] += text));
-  program.samples = () =>
-    program.stdout
-      .split('\n')
-      .slice(0, -1)
-      .map((line) => JSON.parse(line));
-  cleanups.push(() => child.kill('SIGKILL'));
-  return program;
-}
-
-async function join() {
-  const participant = await DomainParticipant.create({
-    domainId,
-    localhostOnly: true,
-    logger: { warn() {} },
-  });
-  cleanups.push(() => participant.close());
-  return participant;
-}
+const start = (...args) => startCommand(domainId, args);
+const join = () => joinLoopback(domainId);
 
 describe('starling sub', () => {
   it('prints each sample once from writers of every QoS, partition and type, given no option', async () => {
@@ -56,11 +28,11 @@ describe('starling sub', () => {
     const other = participant.createWriter(participant.createTopic('Mixed', library.get('lab::Count')));
     await other.waitForReaders(patience);
     await other.write({ n: 9 });
-    await vi.waitFor(() => expect(sub.samples()).toHaveLength(6), patience);
+    await vi.waitFor(() => expect(jsonLines(sub)).toHaveLength(6), patience);
     sub.child.kill('SIGINT');
-    expect(await sub.exited).toBe(0);
-    expect(sub.samples()).toHaveLength(6);
-    expect(sub.samples()).toEqual(
+    expect(await sub.exited()).toBe(0);
+    expect(jsonLines(sub)).toHaveLength(6);
+    expect(jsonLines(sub)).toEqual(
       expect.arrayContaining([...[0, 1, 2, 3, 4].map((n) => reading(n)), { n: 9 }]),
     );
     expect(sub.stderr).toMatch(/in all, 6 samples .* Hz, .* size .*min 8 B/);
@@ -74,8 +46,8 @@ describe('starling sub', () => {
     await participant.createWriter(topic, { durability: 'transient-local' }).write({ n: 258 });
     const sub = start('sub', 'Bare', '--count', '1');
     const type = start('type', 'Bare');
-    expect([await sub.exited, await type.exited]).toEqual([0, 1]);
-    expect(sub.samples()).toEqual([{ raw: '0001000002010000' }]);
+    expect([await sub.exited(), await type.exited()]).toEqual([0, 1]);
+    expect(jsonLines(sub)).toEqual([{ raw: '0001000002010000' }]);
     for (const { stderr } of [sub, type]) expect(stderr).toContain('announces no type information');
   });
 
@@ -95,12 +67,11 @@ describe('starling sub', () => {
     await expect(fill()).rejects.toMatchObject({ name: 'TimeoutError' });
     sub.child.stdout.resume();
     await writer.waitForAcknowledgments(patience);
-    await vi.waitFor(() => expect(sub.stdout.slice(-11_000)).toContain(`"seq":${written - 1},`), patience);
-    await vi.waitFor(() => expect(sub.stdout.at(-1)).toBe('\n'), patience);
-    expect(sub.samples().map(({ seq }) => seq)).toEqual(Array.from({ length: written }, (_, seq) => seq));
+    await vi.waitFor(() => expect(sub.lines.at(-1)).toContain(`"seq":${written - 1},`), patience);
+    expect(jsonLines(sub).map(({ seq }) => seq)).toEqual(Array.from({ length: written }, (_, seq) => seq));
     sub.child.stdout.destroy();
     await writer.write(reading(0));
-    expect([await sub.exited, sub.stderr]).toEqual([0, '']);
+    expect([await sub.exited(), sub.stderr]).toEqual([0, '']);
   });
 
   it('keeps to a partition that it is given, and says that the writers are in another', async () => {
@@ -119,8 +90,8 @@ describe('starling sub', () => {
     await discovery.waitForEndpoint(({ topicName }) => topicName === 'Brief', patience);
     const pub = start('pub', 'Brief', ...typed, '--durability', 'transient-local', '--wait-for', '1');
     pub.child.stdin.end('{"seq":1}\n{"seq":2}');
-    expect([await pub.exited, await sub.exited]).toEqual([0, 0]);
-    expect(sub.samples().map(({ seq }) => seq)).toEqual([1, 2]);
+    expect([await pub.exited(), await sub.exited()]).toEqual([0, 0]);
+    expect(jsonLines(sub).map(({ seq }) => seq)).toEqual([1, 2]);
   });
 
   it("names the member in which its --idl type differs from the writer's", async () => {
@@ -133,7 +104,7 @@ describe('starling sub', () => {
 
   it('fails at its timeout', async () => {
     const sub = start('sub', 'Nothing', '--timeout', '0.1');
-    expect(await sub.exited).toBe(1);
+    expect(await sub.exited()).toBe(1);
     expect(sub.stderr).toContain(
       "timed out after 0.1 s with no sample: no writer was found on 'Nothing' in domain 31",
     );
@@ -145,13 +116,13 @@ describe('starling pub', () => {
     const good = Array.from({ length: 3000 }, (_, seq) => reading(seq, '\u001b[31m\u009b'));
     const sub = start('sub', 'Lines', ...typed, '--partition', 'lab', '--count', String(good.length));
     const type = start('type', 'Lines', '--timeout', '50');
-    expect(await type.exited).toBe(0);
+    expect(await type.exited()).toBe(0);
     expect(parseIdl(type.stdout).get('lab::Reading').typeIds).toEqual(Reading.typeIds);
     const pub = start('pub', 'Lines', '--wait-for', '1');
     const lines = good.map((sample) => JSON.stringify(sample));
     pub.child.stdin.end([lines[0], '{"seq":', '{"grade":"FAIR"}', ...lines.slice(1)].join('\r\n'));
-    expect([await pub.exited, await sub.exited]).toEqual([1, 0]);
-    expect(sub.samples()).toEqual(good);
+    expect([await pub.exited(), await sub.exited()]).toEqual([1, 0]);
+    expect(jsonLines(sub)).toEqual(good);
     expect(sub.stdout).not.toContain('\u009b');
     expect(pub.stderr).toMatch(
       /line 2: it is not JSON.*\n.*line 3: .*grade.*FAIR.*\n.*2 lines were not published\n$/,
@@ -163,7 +134,7 @@ describe('starling pub', () => {
     const topic = participant.createTopic('Once', Reading);
     const reader = participant.createReader(topic, { reliability: 'reliable', history: 'keep-all' });
     const pub = start('pub', 'Once', JSON.stringify(reading(1)), '--count', '3', '--rate', '100');
-    expect([await pub.exited, pub.stderr]).toEqual([0, '']);
+    expect([await pub.exited(), pub.stderr]).toEqual([0, '']);
     const samples = reader.take().filter(({ info }) => info.validData);
     expect(samples.map(({ data }) => data)).toEqual([1, 1, 1].map((seq) => reading(seq)));
     expect(samples[0].info.instanceState).not.toBe('disposed');
@@ -178,7 +149,7 @@ describe('starling pub', () => {
     [2, 'cannot be used with', ['{}', '--reliable', '--best-effort']],
   ])('exits with %i and says "%s"', async (code, text, args) => {
     const pub = start('pub', 'Refused', ...args);
-    expect([await pub.exited, pub.stdout]).toEqual([code, '']);
+    expect([await pub.exited(), pub.stdout]).toEqual([code, '']);
     expect(pub.stderr).toContain(text);
   });
 });

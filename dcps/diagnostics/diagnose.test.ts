@@ -123,6 +123,26 @@ describe("Starling's own services", () => {
     });
   });
 
+  it.each([
+    ['volatile', ['no-writer'], 'unmatched'],
+    ['transient-local', [], 'matched'],
+  ])('tells whether a durability service alone feeds a %s reader', async (durability, found, state) => {
+    const { world, writers, readers } = await stage(
+      [['T', Reading, { durability: 'transient', autodispose: false }]],
+      [['T', Reading, { durability }]],
+    );
+    await world.settle(DurabilityService.start(await world.join()));
+    await world.net.runFor(2000);
+    await world.settle(writers[0].write({ id: 1, value: 1 }));
+    await world.settle(writers[0].close());
+    const diagnosis = await examine(world, { passive: true });
+    expect([codes(diagnosis), diagnosis.topics]).toEqual([
+      found,
+      [{ name: 'T', writers: 1, readers: 1, state }],
+    ]);
+    expect(readers[0].matchedWriters()).toHaveLength(state === 'matched' ? 1 : 0);
+  });
+
   it('lets a subscription keep one reader for each kind of writer', async () => {
     const kinds = [{ reliability: 'reliable' }, { reliability: 'best-effort' }];
     const findingsWith = async (properties) => {

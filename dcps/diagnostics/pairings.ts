@@ -1,5 +1,6 @@
 /** Which of a topic's writers and readers match, and the findings on those that do not. */
-import type { EndpointData } from '../../rtps/index.js';
+import { implementationOf, type EndpointData } from '../../rtps/index.js';
+import { isService, servesNothing } from '../domain/service-mark.js';
 import { primaryOf } from '../domain/twins.js';
 import { causesBetween } from './causes.js';
 import { hasPrivatePartitions, isAdaptive, rosTypeHash } from './conventions.js';
@@ -29,6 +30,13 @@ export interface TopicPairings {
 
 const MAX_COHORTS = 100;
 
+const NOT_SERVED: Cause = {
+  code: 'no-writer',
+  severity: 'warning',
+  summary: 'only a durability service writes here, and it feeds no volatile reader',
+  fix: "start the writer or, for the stored samples, set the reader's durability to transient-local",
+};
+
 function cohortsOf(endpoints: EndpointData[], placeOf: (endpoint: EndpointData) => Place): Cohort[] {
   const cohorts = new Map<string, Cohort>();
   for (const endpoint of endpoints) {
@@ -38,6 +46,8 @@ function cohortsOf(endpoints: EndpointData[], placeOf: (endpoint: EndpointData) 
       [typeName, keyed, typeKey(endpoint) ?? endpoint.typeInformation !== undefined, rosTypeHash(endpoint)],
       [
         participant.vendorId,
+        implementationOf(participant),
+        isService(endpoint),
         participant.builtinEndpoints,
         placeOf(endpoint),
         isAdaptive(endpoint) && participant.guid,
@@ -62,6 +72,9 @@ export function pairUp(
   const [offering, requesting] = [cohortsOf(writers, placeOf), cohortsOf(readers, placeOf)];
   const pair = (ofWriters: Cohort, ofReaders: Cohort): Pairing => {
     const [writer, reader] = [ofWriters[0], ofReaders[0]];
+    if (servesNothing(writer, reader)) {
+      return { writers: ofWriters, readers: ofReaders, causes: [NOT_SERVED], state: 'apart' };
+    }
     const outcome = types.compare(writer, reader);
     const causes = [
       ...causesBetween(writer, reader, outcome),
@@ -98,6 +111,7 @@ export function mismatchFindings({ name, pairings }: TopicPairings, asked: boole
   );
   const isFault = (pairing: Pairing): boolean => {
     const { state, writers, readers } = pairing;
+    if (servesNothing(writers[0], readers[0])) return !accompanied.has(readers);
     // A twin is a part of its primary, and one of the two is enough for a reader.
     if (writers.every((writer) => primaryOf(writer) || twinned.has(`${writer.guid} ${readers[0].guid}`)))
       return false;

@@ -94,7 +94,7 @@ export function summarizeParticipant(data: ParticipantData): ParticipantSummary 
   };
 }
 
-export function summarizeEndpoint(endpoint: EndpointData): EndpointSummary {
+function summarizeEndpoint(endpoint: EndpointData): EndpointSummary {
   const { guid, side, participant, topicName, typeName, keyed, qos, contentFilter } = endpoint;
   const filter = contentFilter && {
     expression: contentFilter.expression,

@@ -29,7 +29,7 @@ export class Entry {
 }
 
 /** Entries in order of arrival. Any may be removed, at a constant cost on average. */
-export class EntryList {
+class EntryList {
   size = 0;
   private readonly queue = new Queue<Entry>();
 

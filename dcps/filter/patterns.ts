@@ -1,4 +1,4 @@
-/** LIKE and MATCH, in time proportional to pattern length times text length at worst. */
+/** LIKE, MATCH and partition patterns, in time proportional to pattern length times text length at worst. */
 
 const anyRun = -1;
 const anyOne = -2;
@@ -7,6 +7,7 @@ const anyOne = -2;
 type Element = number | ((codePoint: number) => boolean);
 
 const width = (codePoint: number): number => (codePoint > 0xffff ? 2 : 1);
+const isNegation = (character: string): boolean => character === '!' || character === '^';
 const codePointOf = (character: string): number => character.codePointAt(0) ?? 0;
 
 /** Only the latest run is ever retried, since it can take whatever an earlier one could. */
@@ -44,7 +45,7 @@ export function likePattern(pattern: string): (text: string) => boolean {
 }
 
 function characterClass(members: string[]): Element {
-  const negated = members[0] === '!' || members[0] === '^';
+  const negated = isNegation(members[0]);
   const ranges: [number, number][] = [];
   for (let i = negated ? 1 : 0; i < members.length; i++) {
     const low = members[i];
@@ -54,18 +55,20 @@ function characterClass(members: string[]): Element {
   return (codePoint) => ranges.some(([low, high]) => codePoint >= low && codePoint <= high) !== negated;
 }
 
-/** A comma-separated list of shell patterns: `*`, `?`, `[a-z]`, `[!a-z]`, and `\` to escape. */
-export function matchPattern(pattern: string): (text: string) => boolean {
+/** As POSIX fnmatch: `*`, `?`, `[a-z]`, `[!a-z]`, and `\` to escape. `separator` parts alternatives. */
+export function shellPattern(pattern: string, separator?: string): (text: string) => boolean {
   const characters = [...pattern];
   const lastBracket = characters.lastIndexOf(']');
   let elements: Element[] = [];
   const alternatives = [elements];
   for (let i = 0; i < characters.length; i++) {
     const c = characters[i];
-    if (c === ',') {
+    // A bracket that comes first in a class is one of its members.
+    const closeFrom = i + (isNegation(characters[i + 1]) ? 3 : 2);
+    if (c === separator) {
       alternatives.push((elements = []));
-    } else if (c === '[' && i + 2 <= lastBracket) {
-      const close = characters.indexOf(']', i + 2);
+    } else if (c === '[' && closeFrom <= lastBracket) {
+      const close = characters.indexOf(']', closeFrom);
       elements.push(characterClass(characters.slice(i + 1, close)));
       i = close;
     } else if (c === '\\' && i + 1 < characters.length) {
@@ -75,6 +78,11 @@ export function matchPattern(pattern: string): (text: string) => boolean {
     }
   }
   return (text) => alternatives.some((alternative) => matchElements(alternative, text));
+}
+
+/** MATCH: a comma-separated list of shell patterns. */
+export function matchPattern(pattern: string): (text: string) => boolean {
+  return shellPattern(pattern, ',');
 }
 
 /** Vendors read these characters as literals, shell wildcards or regular expressions. */

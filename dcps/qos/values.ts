@@ -88,7 +88,7 @@ export function octets(value: unknown, name: string): Uint8Array {
   return new Uint8Array(bytes);
 }
 
-export function text(value: unknown, name: string): string {
+function text(value: unknown, name: string): string {
   return typeof value === 'string' && !value.includes('\0')
     ? value
     : refuse(name, 'a string without NUL', value);

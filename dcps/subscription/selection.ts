@@ -50,7 +50,7 @@ export function stateBits(mask: StateMask): number {
   return bits;
 }
 
-export function passes(sample: CachedSample, { states, query }: Criteria): boolean {
+function passes(sample: CachedSample, { states, query }: Criteria): boolean {
   const { instance } = sample;
   if (states !== ANY_STATE) {
     const own =

@@ -85,7 +85,7 @@ function unary(operator: string, operand: Value, at: Location, target?: DynamicT
 }
 
 /** `target` is the type that the value is meant for, which decides the width of `~`. */
-export function evaluate(node: Expression, scope: Scope, target?: DynamicType): Value {
+function evaluate(node: Expression, scope: Scope, target?: DynamicType): Value {
   if (node.kind === 'literal')
     return node.value.kind === 'float' ? finite(node.value.value, node.at) : node.value;
   if (node.kind === 'name') return named(node.name, scope, target);

@@ -4,7 +4,7 @@ import type { Name, ScopedName } from '../syntax.js';
 import { RESERVED } from './keywords.js';
 import type { Token } from './lexer.js';
 
-export function after({ source, offset, length }: Location): Location {
+function after({ source, offset, length }: Location): Location {
   return { source, offset: offset + length, length: 1 };
 }
 

@@ -1,20 +1,10 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { folderWith } from '../../interop/harness/testing/folder.js';
 import type { StructType } from '../../xtypes/index.js';
 import { IdlError, parseIdl, type TypeLibrary } from '../index.js';
 
-/** A temporary directory with these files, removed after the test. */
-export function directoryWith(files: Record<string, string | Uint8Array>): string {
-  const directory = realpathSync(mkdtempSync(join(tmpdir(), 'starling idl ')));
-  onTestFinished(() => rmSync(directory, { recursive: true, force: true }));
-  for (const [path, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(directory, path)), { recursive: true });
-    writeFileSync(join(directory, path), content);
-  }
-  return directory;
-}
+/** The path has spaces, which generated imports and messages must survive. */
+export const directoryWith = (files: Record<string, string | Uint8Array>) =>
+  folderWith(files, 'starling idl ');
 
 export function failure(compile: () => unknown): IdlError {
   try {

@@ -97,6 +97,6 @@ export function buildFastDdsPeer(sources: PeerSources): Promise<string> {
 }
 
 /** Compiler arguments that read the library's large headers once instead of once for each file. */
-export function asOneUnit(files: string[]): string[] {
+function asOneUnit(files: string[]): string[] {
   return [...files.slice(0, -1).flatMap((file) => ['-include', file]), ...files.slice(-1)];
 }

@@ -2,10 +2,10 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 
 /** The Debian packages that the interop tests need. */
-export const installLine =
+const installLine =
   'apt-get install build-essential cyclonedds-dev cyclonedds-tools libfastrtps-dev fastddsgen tshark iproute2 nftables';
 
-export class MissingPeerError extends Error {
+class MissingPeerError extends Error {
   override name = 'MissingPeerError';
 }
 

@@ -45,6 +45,10 @@ export class Program {
     this.child.on('close', (code, signal) => this.ended(code ?? String(signal)));
   }
 
+  get stdout(): string {
+    return this.lines.map((line) => `${line}\n`).join('');
+  }
+
   /** Writes lines to standard input. */
   send(...lines: string[]): void {
     this.child.stdin.write(lines.map((line) => `${line}\n`).join(''));

@@ -1,4 +1,5 @@
 /** Plays every scenario both ways against each peer, and prints the table. Arguments select rows or columns by name. */
+import { printTable } from '../bench/table.js';
 import { inParallel } from '../harness/index.js';
 import { isAbsent } from '../peers/index.js';
 import { bothWays, otherImplementations } from './casts.js';
@@ -24,17 +25,6 @@ async function verdict(scenario: Scenario, cast: Cast): Promise<string> {
     );
     process.exitCode = 1;
     return 'FAIL';
-  }
-}
-
-function printTable(rows: string[][]): void {
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  for (const row of rows.toSpliced(
-    1,
-    0,
-    widths.map((width) => '-'.repeat(width)),
-  )) {
-    console.log(`| ${row.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`);
   }
 }
 

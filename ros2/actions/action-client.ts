@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { AlreadyClosedError, type WaitOptions } from '../../dcps/index.js';
-import { messageOf, RosError, suggestion } from '../errors.js';
+import { AlreadyClosedError, messageOf, type WaitOptions } from '../../dcps/index.js';
+import { RosError, suggestion } from '../errors.js';
 import type { Host } from '../host.js';
 import type { ActionSupport } from '../interfaces/derived-types.js';
 import type { Message, MessageInit, RequestOf, ResponseOf } from '../interfaces/typing.js';

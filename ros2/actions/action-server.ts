@@ -1,5 +1,6 @@
+import { messageOf } from '../../dcps/index.js';
 import type { TypeSupport } from '../../xtypes/index.js';
-import { checkOptions, messageOf } from '../errors.js';
+import { checkOptions } from '../errors.js';
 import type { Host } from '../host.js';
 import type { ActionSupport } from '../interfaces/derived-types.js';
 import type { Message, MessageInit, RequestOf, ResponseOf } from '../interfaces/typing.js';

@@ -1,10 +1,10 @@
 import {
   AlreadyClosedError,
+  messageOf,
   type DomainParticipant,
   type EndpointData,
   type WaitOptions,
 } from '../../dcps/index.js';
-import { messageOf } from '../errors.js';
 import { fullName, parseDdsTopicName, rosTypeName, type NodeName } from '../names.js';
 import { announcedHash } from '../user-data.js';
 import { Waits } from '../waiting.js';

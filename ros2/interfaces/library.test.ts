@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parseIdl } from '../../idl-compiler/index.js';
-import { folderWith, roverPackage } from '../testing/packages.js';
+import { folderWith } from '../../interop/harness/testing/folder.js';
+import { roverPackage } from '../testing/packages.js';
 import { standardTypesSource } from '../testing/standard-types-source.js';
 import { completerOf } from './complete.js';
 import { typeFromDescription } from './described-type.js';

@@ -1,7 +1,8 @@
 /** The values that `-p` and `--params-file` give to a node's parameters. */
 import { readFileSync } from 'node:fs';
+import { messageOf } from '../../dcps/index.js';
 import { appliesTo, type RosArguments } from '../arguments.js';
-import { messageOf, RosError } from '../errors.js';
+import { RosError } from '../errors.js';
 import { fullName, type NodeName } from '../names.js';
 import { parseParameterValue, parseYaml } from './value.js';
 

@@ -1,5 +1,5 @@
 /** The six services through which other nodes reach a node's parameters. */
-import { messageOf } from '../errors.js';
+import { messageOf } from '../../dcps/index.js';
 import type { Message, MessageInit, RequestOf } from '../interfaces/typing.js';
 import type { Node } from '../node.js';
 import type { Parameters } from './parameters.js';

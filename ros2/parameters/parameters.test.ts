@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { folderWith } from '../testing/packages.js';
+import { folderWith } from '../../interop/harness/testing/folder.js';
 import { World } from '../testing/world.js';
 import { parseParameterValue } from './value.js';
 

@@ -1,4 +1,5 @@
-import { checkOptions, messageOf, RosError, suggestion } from '../errors.js';
+import { messageOf } from '../../dcps/index.js';
+import { checkOptions, RosError, suggestion } from '../errors.js';
 import {
   ALLOWED,
   convert,

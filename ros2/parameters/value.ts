@@ -1,6 +1,7 @@
 /** Parameter values in JavaScript, on the wire and in YAML. */
 import { parse } from 'yaml';
-import { messageOf, RosError } from '../errors.js';
+import { messageOf } from '../../dcps/index.js';
+import { RosError } from '../errors.js';
 import type { Message, MessageInit } from '../interfaces/typing.js';
 
 /** An integer is a `bigint`, a double a `number`, and a byte array a `Uint8Array`. */

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import {
   AlreadyClosedError,
+  messageOf,
   OutOfResourcesError,
   TimeoutError,
   type DataReader,
@@ -10,7 +11,7 @@ import {
   type SampleInfo,
   type WaitOptions,
 } from '../../dcps/index.js';
-import { messageOf, RosError, suggestion } from '../errors.js';
+import { RosError, suggestion } from '../errors.js';
 import type { Host } from '../host.js';
 import type { ServiceSupport } from '../interfaces/derived-types.js';
 import type { MessageInit } from '../interfaces/typing.js';

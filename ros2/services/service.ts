@@ -1,12 +1,13 @@
 import {
   AlreadyClosedError,
+  messageOf,
   type DataReader,
   type DataWriter,
   type EndpointData,
   type OpaqueSample,
   type SampleInfo,
 } from '../../dcps/index.js';
-import { checkOptions, messageOf } from '../errors.js';
+import { checkOptions } from '../errors.js';
 import type { Host } from '../host.js';
 import type { ServiceSupport } from '../interfaces/derived-types.js';
 import type { MessageInit } from '../interfaces/typing.js';

@@ -1,19 +1,3 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
-import { onTestFinished } from 'vitest';
-
-/** A folder with these files, which lasts for one test. */
-export function folderWith(files: Record<string, string>): string {
-  const folder = mkdtempSync(join(tmpdir(), 'starling-ros-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  for (const [path, text] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, path)), { recursive: true });
-    writeFileSync(join(folder, path), text);
-  }
-  return folder;
-}
-
 export const roverPackage = {
   'src/rover/package.xml': '<package><name>rover_msgs</name></package>',
   'src/rover/msg/Wheel.msg': 'uint8 STALLED=3\nfloat32 speed 1.5\nstring<=8 label\nint64[2] ticks',

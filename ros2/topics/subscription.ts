@@ -1,6 +1,6 @@
-import type { DataReader, SampleInfo, WaitOptions } from '../../dcps/index.js';
+import { messageOf, type DataReader, type SampleInfo, type WaitOptions } from '../../dcps/index.js';
 import type { TypeSupport } from '../../xtypes/index.js';
-import { messageOf, RosError } from '../errors.js';
+import { RosError } from '../errors.js';
 import type { Host } from '../host.js';
 import type { QosChoice } from '../qos.js';
 

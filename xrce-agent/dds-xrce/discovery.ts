@@ -28,7 +28,7 @@ export function discoveryTransport({ port = DISCOVERY_PORT, host }: AgentDiscove
   return new UdpTransport({ port, host, shared: true, groups: host === undefined ? [DISCOVERY_GROUP] : [] });
 }
 
-export function isIp(transport: Transport): transport is IpTransport {
+function isIp(transport: Transport): transport is IpTransport {
   return 'protocol' in transport;
 }
 

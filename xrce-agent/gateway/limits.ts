@@ -1,3 +1,5 @@
+import { withGivenLimits } from '../given-limits.js';
+
 /** The bounds of a gateway. All but the first are for each page. */
 export interface GatewayLimits {
   /** Further pages are refused with status 503. */
@@ -33,11 +35,7 @@ const defaultLimits: Readonly<GatewayLimits> = {
 };
 
 export function resolveLimits(given: Partial<GatewayLimits> = {}): GatewayLimits {
-  for (const [name, value] of Object.entries(given)) {
-    if (!Object.hasOwn(defaultLimits, name)) {
-      throw new RangeError(`${name} is none of the limits ${Object.keys(defaultLimits).join(', ')}`);
-    }
+  return withGivenLimits(defaultLimits, given, (name, value) => {
     if (!(value >= 1 && value < 2 ** 31)) throw new RangeError(`${name} must be from 1 to ${2 ** 31 - 1}`);
-  }
-  return { ...defaultLimits, ...given };
+  });
 }

@@ -5,9 +5,7 @@ import {
   type EndpointData,
   type Guid,
 } from '../../dcps/index.js';
-import { resourceAt } from '../resources/mapping.js';
-import { ResourceSample } from '../resources/sample.js';
-import { formatSelection } from '../resources/uri.js';
+import { formatSelection, resourceAt, ResourceSample } from '../resources/index.js';
 import type { Matches } from './matches.js';
 import type { Notice } from './outbox.js';
 import { PageEndpoint, type EndpointPlan } from './page-endpoint.js';

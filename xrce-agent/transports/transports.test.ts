@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync, symlinkSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { Duplex } from 'node:stream';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { folderWith } from '../../interop/harness/testing/folder.js';
 import {
   overSerial,
   overTcp,
@@ -42,12 +42,6 @@ async function expectEcho(connector) {
   expect(received).toEqual([everyByte]);
 }
 
-function folder() {
-  const path = mkdtempSync(join(tmpdir(), 'starling-'));
-  onTestFinished(() => rmSync(path, { recursive: true }));
-  return path;
-}
-
 test.each([
   ['UDP', UdpTransport, overUdp],
   ['TCP', TcpTransport, overTcp],
@@ -65,7 +59,7 @@ test.skipIf(process.platform !== 'linux').for(['socat', 'script'])(
   'a pseudo-terminal held by %s passes every byte',
   async (program, { skip }) => {
     skip(program === 'socat' && !hasSocat);
-    const path = folder();
+    const path = folderWith();
     for (const name of [program, 'stty', 'tty'])
       symlinkSync(execFileSync('which', [name]).toString().trim(), join(path, name));
     vi.stubEnv('PATH', path);
@@ -79,7 +73,7 @@ test.skipIf(process.platform !== 'linux').for(['socat', 'script'])(
 test.skipIf(!hasSocat)(
   'a serial device that is absent at the start, and later unplugged, is opened when it appears',
   async () => {
-    const path = folder();
+    const path = folderWith();
     const [device, board] = [join(path, 'device'), join(path, 'board')];
     const { log, closed } = await echo(new SerialTransport({ device, retryPeriod: 20 }));
     expect(log).toEqual([expect.stringContaining(`waiting for serial ${device}: No such file`)]);

@@ -1,8 +1,7 @@
 /** The broker on real sockets and lines, on loopback. */
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { folderWith } from '../../interop/harness/testing/folder.js';
 import { overSerial } from '../transports/index.js';
 import { hasSocat, plugIn } from '../transports/testing/cable.js';
 import { ZenohBroker, ZenohClient, zenohFramings } from './index.js';
@@ -56,10 +55,10 @@ it('joins UDP and TCP clients, also after it is restarted under them', async () 
 it.skipIf(!hasSocat).each(['crc', 'none'] as const)(
   'serves a serial line with %s framing and an MTU of 20 (needs socat)',
   async (framing) => {
-    const folder = mkdtempSync(join(tmpdir(), 'starling-'));
+    const folder = folderWith();
     const [device, other] = ['broker', 'device'].map((name) => join(folder, name));
     const unplug = await plugIn(device, other);
-    onTestFinished(() => unplug().then(() => rmSync(folder, { recursive: true })));
+    onTestFinished(unplug);
     const broker = closing(await ZenohBroker.start({ port: 0, network, serial: [{ device, framing }] }));
     const line =
       framing === 'crc' ? `serial/${other}` : overSerial(other, undefined, { framing: zenohFramings.none });

@@ -13,17 +13,17 @@ export const viewOf = (bytes: Uint8Array) => new DataView(bytes.buffer, bytes.by
 /** The type `T` of some IDL. */
 export const typeIn = (idl: string, name = 'T') => parseIdl(idl).get(name);
 
-const fixture = (name: string) =>
+export const vectorText = (name: string) =>
   readFileSync(new URL(`../../xtypes/fixtures/vectors/${name}`, import.meta.url), 'utf8');
 const libraries = new Map();
 
 export function vectorType(idl: string, name: string): TypeSupport {
-  if (!libraries.has(idl)) libraries.set(idl, parseIdl(fixture(idl)));
+  if (!libraries.has(idl)) libraries.set(idl, parseIdl(vectorText(idl)));
   return libraries.get(idl).get(name);
 }
 
 export const vectorLines = (name: string) =>
-  fixture(name)
+  vectorText(name)
     .trim()
     .split('\n')
     .map((line) => JSON.parse(line));

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { parseIdl } from '../../idl-compiler/index.js';
 import { explainUnassignable } from './index.js';
-import { asFetched } from './testing/vectors.js';
+import { asFetched } from './testing/fetched.js';
 
 const typeOf = (idl) => parseIdl(idl).type('T');
 const explain = (reader, writer, rules) => explainUnassignable(typeOf(reader), typeOf(writer), rules);

@@ -1,7 +1,6 @@
 export { explainUnassignable } from './assignability.js';
-export type { AssignabilityRules } from './comparison.js';
 export { TypeObjectError } from './errors.js';
-export type { Dialect, Equivalence } from './kinds.js';
+export type { Dialect } from './kinds.js';
 export { byId, referencesOf, TypeAssembler } from './type-assembler.js';
 export { keyOf, readTypeId, writeTypeId, type TypeId } from './type-id.js';
 export {

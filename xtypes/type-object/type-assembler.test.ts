@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { parseIdl } from '../../idl-compiler/index.js';
 import { typeSupport } from '../index.js';
 import { arbitraryValue } from '../testing/arbitrary.js';
+import { vectorText } from '../testing/helpers.js';
 import {
   TypeAssembler,
   TypeObjectError,
@@ -12,7 +13,7 @@ import {
   typeIdsOf,
   typeObjectsOf,
 } from './index.js';
-import { asFetched, vectorText } from './testing/vectors.js';
+import { asFetched } from './testing/fetched.js';
 
 const others = `
   bitset Flags { bitfield<1> on; bitfield<2>; bitfield<5> level; bitfield<9>; };

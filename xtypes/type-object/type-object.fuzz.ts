@@ -1,5 +1,6 @@
 import type { FuzzTarget } from '../../interop/fuzz/target.js';
 import { SampleError, typeSupport } from '../index.js';
+import { vectorLines } from '../testing/helpers.js';
 import {
   TypeAssembler,
   TypeObjectError,
@@ -8,7 +9,6 @@ import {
   readTypeInformation,
   typeIdsOf,
 } from './index.js';
-import { vectorLines } from './testing/vectors.js';
 
 const topics = vectorLines('types.jsonl');
 const all = [...topics, ...vectorLines('dependencies.jsonl')];

@@ -1,4 +1,5 @@
 /** Checks a type that came from a peer before any code is built on it. */
+import { MAX_MEMBER_ID } from '../member-id.js';
 import { allMembers, resolve, type DynamicType, type Member, type UnionType } from '../model.js';
 import { TypeObjectError } from './errors.js';
 import { isNamed } from './kinds.js';
@@ -14,7 +15,6 @@ const MAX_SMALLEST_VALUE = 256 * 2 ** 20;
 const OBJECT_BYTES = 32;
 const MAX_DIMENSIONS = 16;
 const MAX_NAME_LENGTH = 256;
-const MAX_MEMBER_ID = 0x0fffffff;
 
 /** The least and greatest case label of each kind of discriminator. */
 const labelRanges: Partial<Record<DynamicType['kind'], [number, number]>> = {

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { parseIdl } from '../../idl-compiler/index.js';
 import { typeSupport } from '../index.js';
+import { hex, vectorLines, vectorText } from '../testing/helpers.js';
 import {
   TypeAssembler,
   byId,
@@ -10,10 +11,9 @@ import {
   typeInformationOf,
   typeObjectsOf,
 } from './index.js';
-import { asFetched, vectorLines, vectorText } from './testing/vectors.js';
+import { asFetched } from './testing/fetched.js';
 
 const kinds = ['minimal', 'complete'];
-const hex = (bytes) => Buffer.from(bytes).toString('hex');
 const topics = vectorLines('types.jsonl');
 const all = [...topics, ...vectorLines('dependencies.jsonl')];
 const libraries = Object.fromEntries(

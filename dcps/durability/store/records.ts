@@ -118,7 +118,7 @@ export function encodeNumber(value: number): Buffer {
   return Buffer.from(String(value));
 }
 
-export function decodeNumber(bytes: Buffer): number {
+function decodeNumber(bytes: Buffer): number {
   if (!/^\d{1,16}$/.test(bytes.toString('latin1'))) throw new Error('it is no number');
   return Number(bytes.toString());
 }

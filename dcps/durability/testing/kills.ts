@@ -1,37 +1,15 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import fc from 'fast-check';
-import { expect, onTestFinished } from 'vitest';
-import { Program, starling } from '../../../interop/harness/index.js';
-import { DomainParticipant } from '../../index.js';
+import { expect } from 'vitest';
+import type { Program } from '../../../interop/harness/index.js';
+import { joinLoopback, patience, startCommand } from '../../../interop/harness/testing/loopback.js';
 import { Reading } from '../../testing/world.js';
 import { KEPT } from './durable-world.js';
 import { scratchStore } from './stores.js';
 
-export const patience = { timeout: 50_000 };
-
-/** `prefix` is a command that runs the service. */
-export function command(domainId: number, args: string[], prefix: string[] = []): Program {
-  const program = new Program([
-    ...prefix,
-    ...starling,
-    ...args,
-    '--domain',
-    String(domainId),
-    '--localhost-only',
-  ]);
-  onTestFinished(() => void program.child.kill('SIGKILL'));
-  return program;
-}
-
 export async function ready(service: Program): Promise<Program> {
   await service.waitUntil(() => service.stderr.includes('service ready'), 'the service');
   return service;
-}
-
-export async function join(domainId: number): Promise<DomainParticipant> {
-  const participant = await DomainParticipant.create({ domainId, localhostOnly: true, linger: 0 });
-  onTestFinished(() => participant.close());
-  return participant;
 }
 
 /**
@@ -40,7 +18,7 @@ export async function join(domainId: number): Promise<DomainParticipant> {
  */
 export async function killWhileWriting(domainId: number, rounds: number): Promise<void> {
   const store = scratchStore();
-  const start = () => command(domainId, ['durability', '--store', store]);
+  const start = () => startCommand(domainId, ['durability', '--store', store]);
   const moment = fc.noBias(fc.integer({ min: 0, max: 1000 }));
   const acknowledged: number[] = [];
   let cutShort = 0;
@@ -50,7 +28,7 @@ export async function killWhileWriting(domainId: number, rounds: number): Promis
     const began = performance.now();
     const service = await ready(start());
     const startup = performance.now() - began;
-    const participant = await join(domainId);
+    const participant = await joinLoopback(domainId, { linger: 0 });
     const topic = participant.createTopic('Readings', Reading);
     const writer = participant.createWriter(topic, { ...KEPT, durabilityService: { history: 'keep-all' } });
     await writer.waitForReaders(patience);
@@ -76,7 +54,7 @@ export async function killWhileWriting(domainId: number, rounds: number): Promis
     }
   }
   await ready(start());
-  const participant = await join(domainId);
+  const participant = await joinLoopback(domainId, { linger: 0 });
   const reader = participant.createReader(participant.createTopic('Readings', Reading), {
     reliability: 'reliable',
     history: 'keep-all',

@@ -1,15 +1,13 @@
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { folderWith } from '../../../interop/harness/testing/folder.js';
 
 export const fixture = (name: string) => fileURLToPath(new URL(`../fixtures/${name}`, import.meta.url));
 
 /** A directory that goes when the test ends, empty or with a copy of a fixture. */
 export function scratchStore(from?: string): string {
-  const directory = mkdtempSync(join(tmpdir(), 'starling-store-'));
-  onTestFinished(() => rmSync(directory, { recursive: true, force: true, maxRetries: 5 }));
+  const directory = folderWith();
   if (from) cpSync(fixture(from), directory, { recursive: true });
   return directory;
 }

@@ -74,7 +74,7 @@ export class ClientObjects {
     const ready = (): boolean => (stream < RELIABLE_STREAM ? session.isOpen : session.writable);
     if (!ready()) {
       submessage.body = Uint8Array.from(body);
-      await session.waits.until(ready, Infinity);
+      await session.inTime(ready, Infinity);
     }
     return session.send(submessage, stream);
   }

@@ -1,4 +1,4 @@
-import { TimeoutError, type Clock } from '../../../dcps/index.js';
+import { TimeoutError, Waiters, type Clock } from '../../../dcps/index.js';
 import { Budget } from '../streams/budget.js';
 import type { StreamContext } from '../streams/context.js';
 import { Streams } from '../streams/streams.js';
@@ -29,7 +29,6 @@ import {
   readTime,
   type ClientRepresentation,
 } from '../wire/session-payloads.js';
-import { Waits } from './waits.js';
 
 const RETRY_PERIOD = 250;
 /** Those below have fixed meanings. */
@@ -43,7 +42,7 @@ export class ClientSession implements StreamContext {
   readonly window = 64;
   readonly budget = new Budget(16 * 1024 * 1024, 'the client');
   readonly limits = { maxStreams: 16, maxFragmentedSize: 1024 * 1024 };
-  readonly waits: Waits;
+  readonly waits: Waiters;
   /** What to call with each DATA, by object id. */
   readonly readers = new Map<number, (body: Buffer) => void>();
   isOpen = false;
@@ -63,7 +62,7 @@ export class ClientSession implements StreamContext {
     private readonly timeout: number,
   ) {
     this.mtu = address.mtu;
-    this.waits = new Waits(clock);
+    this.waits = new Waiters(clock);
   }
 
   receive(message: Uint8Array): void {
@@ -134,8 +133,18 @@ export class ClientSession implements StreamContext {
     return this.streams.output(RELIABLE_STREAM).acknowledged;
   }
 
+  /** Whether the condition came true before the timeout. Rejects once the session is abandoned. */
+  async inTime(condition: () => boolean, timeout: number): Promise<boolean> {
+    try {
+      return await this.waits.until(condition, () => 'the agent', { timeout });
+    } catch (error) {
+      if (error instanceof TimeoutError) return false;
+      throw error;
+    }
+  }
+
   async until(condition: () => boolean, what: string, timeout = this.timeout): Promise<void> {
-    if (!(await this.waits.until(condition, timeout)))
+    if (!(await this.inTime(condition, timeout)))
       throw new TimeoutError(`no answer ${what} within ${timeout} ms`);
   }
 
@@ -153,7 +162,7 @@ export class ClientSession implements StreamContext {
   abandon(error: Error): void {
     this.isOpen = false;
     this.streams.close();
-    this.waits.fail(error);
+    this.waits.close(() => error);
   }
 
   accepts(): boolean {
@@ -201,7 +210,7 @@ export class ClientSession implements StreamContext {
     this.answers.delete(answer);
     for (let waited = 0; waited < timeout; waited += RETRY_PERIOD) {
       send();
-      await this.waits.until(() => this.answers.has(answer), Math.min(RETRY_PERIOD, timeout - waited));
+      await this.inTime(() => this.answers.has(answer), Math.min(RETRY_PERIOD, timeout - waited));
       const payload = this.answers.get(answer);
       if (payload) return payload;
     }

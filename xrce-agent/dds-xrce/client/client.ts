@@ -105,7 +105,7 @@ export class XrceClient {
   close(): Promise<void> {
     const { session } = this;
     this.closing ??= (async () => {
-      await session.waits.until(() => session.acknowledged, CLOSE_TIMEOUT);
+      await session.inTime(() => session.acknowledged, CLOSE_TIMEOUT);
       // An agent that is gone has nothing left to close.
       await session.close(CLOSE_TIMEOUT).catch(() => undefined);
       await this.release();
@@ -136,7 +136,7 @@ export class XrceClient {
     const { pingPeriod = 1000, onReconnect } = this.options;
     while (!this.closing) {
       try {
-        await session.waits.until(() => false, pingPeriod);
+        await session.inTime(() => false, pingPeriod);
         const redialled = !this.connection;
         await this.dial();
         const intact = session.isOpen && !redialled && (await session.ping(pingPeriod));

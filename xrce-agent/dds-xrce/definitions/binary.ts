@@ -2,7 +2,14 @@ import type { DurabilityKind } from '../../../dcps/index.js';
 import type { CdrReader } from '../../../xtypes/index.js';
 import { Status, type ObjectKindName } from '../wire/constants.js';
 import { XrceError } from '../wire/errors.js';
-import { defaultQos, defineService, type Definition, type EndpointDefinition, type EndpointQos, type GroupDefinition } from './definition.js';
+import {
+  defaultQos,
+  defineService,
+  type Definition,
+  type EndpointDefinition,
+  type EndpointQos,
+  type GroupDefinition,
+} from './definition.js';
 
 export const QosFlag = { RELIABLE: 0x01, KEEP_LAST: 0x02, EXCLUSIVE: 0x04 } as const;
 export const durabilityFlags: Record<DurabilityKind, number> = {
@@ -72,7 +79,12 @@ export function decodeBinary(kind: ObjectKindName, cdr: CdrReader): Definition {
       return readGroup(kind, cdr);
     case 'writer':
     case 'reader':
-      return { kind, topic: readObjectId(cdr), keyed: false, qos: cdr.bool() ? readEndpointQos(kind, cdr) : { ...defaultQos[kind] } };
+      return {
+        kind,
+        topic: readObjectId(cdr),
+        keyed: false,
+        qos: cdr.bool() ? readEndpointQos(kind, cdr) : { ...defaultQos[kind] },
+      };
     case 'requester':
     case 'replier': {
       const names = {

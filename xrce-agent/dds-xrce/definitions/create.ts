@@ -16,10 +16,14 @@ export interface Creation {
 export function decodeCreate(submessage: SubmessageReader, profiles: Profiles, maxSize: number): Creation {
   const cdr = submessage.cdr(REQUEST_SIZE);
   if (cdr.remaining > maxSize) {
-    throw new XrceError(Status.ERR_RESOURCES, `it has ${cdr.remaining} bytes, past the limit of ${maxSize} (maxDefinitionSize)`);
+    throw new XrceError(
+      Status.ERR_RESOURCES,
+      `it has ${cdr.remaining} bytes, past the limit of ${maxSize} (maxDefinitionSize)`,
+    );
   }
   const code = cdr.u8();
-  if (code !== (submessage.request() & 0xf)) throw malformed(`it describes an object of kind ${code}, unlike its id`);
+  if (code !== (submessage.request() & 0xf))
+    throw malformed(`it describes an object of kind ${code}, unlike its id`);
   const kind = nameOf(ObjectKind, code) as ObjectKindName | undefined;
   if (!kind) throw new XrceError(Status.ERR_DENIED, 'clients cannot create objects of that kind');
   const definition = readRepresentation(kind, cdr, profiles);

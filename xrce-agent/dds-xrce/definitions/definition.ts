@@ -46,7 +46,8 @@ export interface ServiceDefinition extends ServiceNames {
   readerQos: EndpointQos;
 }
 
-export type Definition = ParticipantDefinition | TopicDefinition | GroupDefinition | EndpointDefinition | ServiceDefinition;
+export type Definition =
+  ParticipantDefinition | TopicDefinition | GroupDefinition | EndpointDefinition | ServiceDefinition;
 
 /** Those of eProsima's agent, which firmware relies on. */
 export const defaultQos = {

@@ -34,7 +34,12 @@ export class Profiles {
     if (definition) return definition;
     if (name === '' && (kind === 'publisher' || kind === 'subscriber')) return { kind, qos: {} };
     const nearest = name.length <= 256 && nearestName(name, named?.keys() ?? []);
-    const hint = this.definitions.size === 0 ? '; give the agent a reference file with -r' : nearest ? `; the nearest is "${nearest}"` : '';
+    const hint =
+      this.definitions.size === 0
+        ? '; give the agent a reference file with -r'
+        : nearest
+          ? `; the nearest is "${nearest}"`
+          : '';
     throw badXml(`there is no ${kind} profile "${name}"${hint}`);
   }
 }

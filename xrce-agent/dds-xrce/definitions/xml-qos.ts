@@ -8,7 +8,8 @@ type Side = 'writer' | 'reader';
 function durationAt(policy: XmlElement, path: string): number | undefined {
   const duration = findAll(policy, path).at(0);
   if (!duration) return undefined;
-  if ([duration, ...childrenOf(duration)].some((part) => textOf(part).startsWith('DURATION_INFINI'))) return Infinity;
+  if ([duration, ...childrenOf(duration)].some((part) => textOf(part).startsWith('DURATION_INFINI')))
+    return Infinity;
   return (numberAt(duration, 'sec') ?? 0) * 1000 + (numberAt(duration, 'nanosec') ?? 0) / 1e6;
 }
 
@@ -38,7 +39,8 @@ const policies: Record<string, (policy: XmlElement, side: Side) => EndpointQos> 
   }),
   liveliness: (policy) => ({
     liveliness: {
-      kind: choiceAt(policy, 'kind', {
+      kind:
+        choiceAt(policy, 'kind', {
           AUTOMATIC: 'automatic',
           MANUAL_BY_PARTICIPANT: 'manual-by-participant',
           MANUAL_BY_TOPIC: 'manual-by-topic',
@@ -46,15 +48,22 @@ const policies: Record<string, (policy: XmlElement, side: Side) => EndpointQos> 
       leaseDuration: durationAt(policy, 'lease_duration') ?? Infinity,
     },
   }),
-  ownership: (policy) => ({ ownership: choiceAt(policy, 'kind', { SHARED: 'shared', EXCLUSIVE: 'exclusive' } as const) }),
+  ownership: (policy) => ({
+    ownership: choiceAt(policy, 'kind', { SHARED: 'shared', EXCLUSIVE: 'exclusive' } as const),
+  }),
   destinationOrder: (policy) => ({
-    destinationOrder: choiceAt(policy, 'kind', { BY_RECEPTION_TIMESTAMP: 'by-reception', BY_SOURCE_TIMESTAMP: 'by-source' } as const),
+    destinationOrder: choiceAt(policy, 'kind', {
+      BY_RECEPTION_TIMESTAMP: 'by-reception',
+      BY_SOURCE_TIMESTAMP: 'by-source',
+    } as const),
   }),
   deadline: (policy) => ({ deadline: durationAt(policy, 'period') }),
   latencyBudget: (policy) => ({ latencyBudget: durationAt(policy, 'duration') }),
   lifespan: (policy, side) => (side === 'writer' ? { lifespan: durationAt(policy, 'duration') } : {}),
-  ownershipStrength: (policy, side) => (side === 'writer' ? { ownershipStrength: numberAt(policy, 'value') } : {}),
-  timeBasedFilter: (policy, side) => (side === 'reader' ? { timeBasedFilter: durationAt(policy, 'minimum_separation') } : {}),
+  ownershipStrength: (policy, side) =>
+    side === 'writer' ? { ownershipStrength: numberAt(policy, 'value') } : {},
+  timeBasedFilter: (policy, side) =>
+    side === 'reader' ? { timeBasedFilter: durationAt(policy, 'minimum_separation') } : {},
   partition: (policy) => ({ partition: findAll(policy, 'names/name').map(textOf) }),
   userData: (policy) => ({ userData: bytesAt(policy) }),
   groupData: (policy) => ({ groupData: bytesAt(policy) }),

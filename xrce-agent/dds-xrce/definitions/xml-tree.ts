@@ -9,7 +9,9 @@ export function badXml(reason: string): XrceError {
 /** eProsima's examples put no space between attributes, which their parser allows. */
 function separateAttributes(text: string): string {
   return text.replace(/<[A-Za-z][^<>]*>/g, (tag) =>
-    tag.replace(/("[^"]*"|'[^']*')([A-Za-z_]?)/g, (all, value: string, next: string) => (next ? `${value} ${next}` : all)),
+    tag.replace(/("[^"]*"|'[^']*')([A-Za-z_]?)/g, (all, value: string, next: string) =>
+      next ? `${value} ${next}` : all,
+    ),
   );
 }
 
@@ -18,7 +20,8 @@ export function parseRoot(text: string): XmlElement {
     return parseXml(separateAttributes(text.trimStart())).root as XmlElement;
   } catch (error) {
     // The parser is recursive, and runs out of stack on deep nesting.
-    const reason = error instanceof RangeError ? 'it is nested too deeply' : (error as Error).message.split('\n')[0];
+    const reason =
+      error instanceof RangeError ? 'it is nested too deeply' : (error as Error).message.split('\n')[0];
     throw badXml(`the XML is not well formed: ${reason}`);
   }
 }
@@ -29,7 +32,8 @@ export function childrenOf(element: XmlElement): XmlElement[] {
 
 /** The elements at a path such as `rtps/name`. */
 export function findAll(element: XmlElement, path: string): XmlElement[] {
-  const step = (found: XmlElement[], name: string): XmlElement[] => found.flatMap(childrenOf).filter((child) => child.name === name);
+  const step = (found: XmlElement[], name: string): XmlElement[] =>
+    found.flatMap(childrenOf).filter((child) => child.name === name);
   return path.split('/').reduce(step, [element]);
 }
 
@@ -48,7 +52,8 @@ export function textAt(element: XmlElement, path: string): string | undefined {
 export function numberAt(element: XmlElement, path: string): number | undefined {
   const text = textAt(element, path);
   if (text === undefined) return undefined;
-  if (!/^\d{1,10}$/.test(text)) throw badXml(`${element.name}/${path} is "${text}"; it must be a whole number`);
+  if (!/^\d{1,10}$/.test(text))
+    throw badXml(`${element.name}/${path} is "${text}"; it must be a whole number`);
   return Number(text);
 }
 

@@ -1,7 +1,14 @@
 /** Objects in the XML dialect of Fast DDS's profiles. */
 import type { XmlElement } from '@rgrove/parse-xml';
 import type { ObjectKindName } from '../wire/constants.js';
-import { defaultQos, defineService, type Definition, type EndpointQos, type ParticipantDefinition, type ServiceDefinition } from './definition.js';
+import {
+  defaultQos,
+  defineService,
+  type Definition,
+  type EndpointQos,
+  type ParticipantDefinition,
+  type ServiceDefinition,
+} from './definition.js';
 import { readQos } from './xml-qos.js';
 import { badXml, childrenOf, choiceAt, findAll, numberAt, parseRoot, textAt, textOf } from './xml-tree.js';
 
@@ -40,7 +47,9 @@ function allowedInterfaces(participant: XmlElement, root: XmlElement): string[] 
     .flatMap((each) => findAll(each, 'transport_descriptor'))
     .filter((each) => used.includes(textAt(each, 'transport_id') ?? '') && textAt(each, 'type') !== 'SHM')
     .map((each) => findAll(each, 'interfaceWhiteList').flatMap(childrenOf).map(textOf));
-  return lists.length > 0 && lists.every((list) => list.length > 0) ? [...new Set(lists.flat())].sort() : undefined;
+  return lists.length > 0 && lists.every((list) => list.length > 0)
+    ? [...new Set(lists.flat())].sort()
+    : undefined;
 }
 
 function readParticipant(element: XmlElement, root: XmlElement): ParticipantDefinition {
@@ -74,7 +83,12 @@ export function readElement(kind: ObjectKindName, element: XmlElement, root: Xml
     case 'participant':
       return readParticipant(element, root);
     case 'topic':
-      return { kind, name: required(element, 'name'), typeName: required(element, 'dataType'), keyed: isKeyed(element, 'kind') };
+      return {
+        kind,
+        name: required(element, 'name'),
+        typeName: required(element, 'dataType'),
+        keyed: isKeyed(element, 'kind'),
+      };
     case 'publisher':
     case 'subscriber': {
       const { partition, groupData } = readQos(element, kind === 'publisher' ? 'writer' : 'reader');

@@ -27,7 +27,9 @@ export class Deliveries {
     if (read.maxSamples === 0) return;
     // Made now, so that a stream too many refuses the request.
     if (read.stream >= RELIABLE_STREAM) this.streams.output(read.stream);
-    const delivery = new Delivery(source, read, this.session.clock, (sample) => this.offer(request, source, read.stream, sample));
+    const delivery = new Delivery(source, read, this.session.clock, (sample) =>
+      this.offer(request, source, read.stream, sample),
+    );
     this.byObject.set(request & 0xffff, delivery);
     delivery.pump();
   }
@@ -54,12 +56,16 @@ export class Deliveries {
     const { link, budget } = this.session;
     const output = stream >= RELIABLE_STREAM && this.streams.output(stream);
     // The budget may be overdrawn by one sample, since only an acknowledgement would make us try again.
-    if (!link || (output && !output.acknowledged && (!output.writable || budget.exceededBy(body.length)))) return 'busy';
+    if (!link || (output && !output.acknowledged && (!output.writable || budget.exceededBy(body.length))))
+      return 'busy';
     if (!output && link.congested) return 'congested';
     const fit = this.limit.check(stream, body.length);
     if (fit === 'unknown') return 'busy';
     if (fit !== 'fits') {
-      this.owner.warn(`size ${topicName}`, `a sample of ${body.length} bytes on "${topicName}" was not delivered: the limit is ${fit.refused}`);
+      this.owner.warn(
+        `size ${topicName}`,
+        `a sample of ${body.length} bytes on "${topicName}" was not delivered: the limit is ${fit.refused}`,
+      );
       return 'dropped';
     }
     this.streams.send(stream, { id: Submessage.DATA, request, body });

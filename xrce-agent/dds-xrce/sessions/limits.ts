@@ -1,3 +1,5 @@
+import { withGivenLimits } from '../../given-limits.js';
+
 /** The agent's bounds. docs/limits.md says what happens past each. */
 export interface AgentLimits {
   /** Sessions; 1024 by default. */
@@ -39,17 +41,10 @@ export const defaultLimits: AgentLimits = {
 };
 
 export function checkPositive(name: string, value: number | undefined): void {
-  if (value !== undefined && !(value > 0)) throw new RangeError(`${name} is ${value}; it must be a positive number`);
+  if (value !== undefined && !(value > 0))
+    throw new RangeError(`${name} is ${value}; it must be a positive number`);
 }
 
 export function resolveLimits(given: Partial<AgentLimits> = {}): AgentLimits {
-  const limits = { ...defaultLimits };
-  for (const [name, value] of Object.entries(given)) {
-    if (!Object.hasOwn(limits, name)) {
-      throw new RangeError(`there is no limit "${name}"; the limits are ${Object.keys(limits).join(', ')}`);
-    }
-    checkPositive(name, value);
-    if (value !== undefined) limits[name as keyof AgentLimits] = value;
-  }
-  return limits;
+  return withGivenLimits<keyof AgentLimits>(defaultLimits, given, checkPositive);
 }

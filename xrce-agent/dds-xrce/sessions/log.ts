@@ -29,7 +29,8 @@ export class Log {
   /** Warns of the 1st, 10th, 100th and so on of what may happen with every message. */
   repeated(subject: string, text: string): void {
     const count = this.count(subject);
-    if (Number.isInteger(Math.log10(count))) this.write('warning', count === 1 ? text : `${text} (${count} times)`);
+    if (Number.isInteger(Math.log10(count)))
+      this.write('warning', count === 1 ? text : `${text} (${count} times)`);
   }
 
   once(subject: string, text: string): void {

@@ -42,5 +42,8 @@ export interface ParticipantRequest {
 
 export interface Middleware {
   /** Gives a promise only when the domain has yet to be joined. */
-  createParticipant(request: ParticipantRequest, owner: Owner): MiddlewareParticipant | Promise<MiddlewareParticipant>;
+  createParticipant(
+    request: ParticipantRequest,
+    owner: Owner,
+  ): MiddlewareParticipant | Promise<MiddlewareParticipant>;
 }

@@ -45,19 +45,24 @@ export class ObjectTable {
   create(id: number, flags: number, creation: Creation): number | Promise<number> {
     const existing = this.objects.get(id);
     if (existing) {
-      const same = existing.parent === creation.parent && isDeepStrictEqual(existing.definition, creation.definition);
+      const same =
+        existing.parent === creation.parent && isDeepStrictEqual(existing.definition, creation.definition);
       if (flags & Flag.REUSE && same) return Status.OK_MATCHED;
       if (!(flags & Flag.REPLACE)) {
         throw flags & Flag.REUSE
           ? new XrceError(Status.ERR_MISMATCH, 'it exists with another definition')
-          : new XrceError(Status.ERR_ALREADY_EXISTS, 'it exists, and the client asked neither to reuse nor to replace it');
+          : new XrceError(
+              Status.ERR_ALREADY_EXISTS,
+              'it exists, and the client asked neither to reuse nor to replace it',
+            );
       }
     } else {
       this.checkRoom();
     }
     const { definition, parent } = creation;
     if (definition.kind !== 'participant') return this.createChild(id, creation);
-    const domainId = parent === AGENT_DECIDES_DOMAIN ? (this.context.domainId ?? definition.domainId ?? 0) : parent;
+    const domainId =
+      parent === AGENT_DECIDES_DOMAIN ? (this.context.domainId ?? definition.domainId ?? 0) : parent;
     const request = { name: definition.name, domainId, interfaces: definition.interfaces };
     const add = (participant: MiddlewareParticipant): number =>
       this.add({ id, ...creation, participant, needs: [] }, `"${definition.name}" on domain ${domainId}`);
@@ -87,10 +92,16 @@ export class ObjectTable {
   private checkRoom(): void {
     const { maxEntities, maxTotalEntities } = this.context.limits;
     if (this.objects.size >= maxEntities) {
-      throw new XrceError(Status.ERR_RESOURCES, `the client has ${maxEntities} objects already (maxEntities)`);
+      throw new XrceError(
+        Status.ERR_RESOURCES,
+        `the client has ${maxEntities} objects already (maxEntities)`,
+      );
     }
     if (this.context.entityCount >= maxTotalEntities) {
-      throw new XrceError(Status.ERR_RESOURCES, `the agent has ${maxTotalEntities} objects already (maxTotalEntities)`);
+      throw new XrceError(
+        Status.ERR_RESOURCES,
+        `the agent has ${maxTotalEntities} objects already (maxTotalEntities)`,
+      );
     }
   }
 
@@ -127,7 +138,10 @@ export class ObjectTable {
       case 'requester':
       case 'replier':
         object.endpoint = participant.createService(definition);
-        return this.add(object, `for "${definition.service}" on "${definition.requestTopic}" and "${definition.replyTopic}"`);
+        return this.add(
+          object,
+          `for "${definition.service}" on "${definition.requestTopic}" and "${definition.replyTopic}"`,
+        );
       default:
         return this.add(object, `in ${objectName(parent.id)}`);
     }
@@ -143,16 +157,26 @@ export class ObjectTable {
     object.needs.push(found.object);
     const topic = { ...found.topic, keyed: found.topic.keyed || definition.keyed };
     const qos = { ...('qos' in group.definition && group.definition.qos), ...definition.qos };
-    object.endpoint = object.participant[definition.kind === 'writer' ? 'createWriter' : 'createReader'](topic, qos);
+    object.endpoint = object.participant[definition.kind === 'writer' ? 'createWriter' : 'createReader'](
+      topic,
+      qos,
+    );
     const history = qos.history === 'keep-all' ? qos.history : `last ${qos.history}`;
     return this.add(object, `on "${topic.name}" (${qos.reliability}, ${qos.durability}, ${history})`);
   }
 
   private checkTopic({ id, participant }: XrceObject, { name, typeName }: TopicDefinition): void {
-    if (name === '' || typeName === '') throw new XrceError(Status.ERR_DDS_ERROR, 'a topic needs a name and a type name');
-    const other = this.findTopic(participant, (topic, its) => its !== id && topic.name === name && topic.typeName !== typeName);
+    if (name === '' || typeName === '')
+      throw new XrceError(Status.ERR_DDS_ERROR, 'a topic needs a name and a type name');
+    const other = this.findTopic(
+      participant,
+      (topic, its) => its !== id && topic.name === name && topic.typeName !== typeName,
+    );
     if (other) {
-      throw new XrceError(Status.ERR_DDS_ERROR, `its participant has "${name}" with type "${other.topic.typeName}", not "${typeName}"`);
+      throw new XrceError(
+        Status.ERR_DDS_ERROR,
+        `its participant has "${name}" with type "${other.topic.typeName}", not "${typeName}"`,
+      );
     }
   }
 
@@ -162,7 +186,8 @@ export class ObjectTable {
   ): { object: XrceObject; topic: TopicDefinition } | undefined {
     for (const object of this.objects.values()) {
       const topic = object.definition;
-      if (topic.kind === 'topic' && object.participant === participant && matches(topic, object.id)) return { object, topic };
+      if (topic.kind === 'topic' && object.participant === participant && matches(topic, object.id))
+        return { object, topic };
     }
     return undefined;
   }

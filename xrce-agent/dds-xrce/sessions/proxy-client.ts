@@ -44,15 +44,22 @@ export class ProxyClient implements TableOwner {
     this.liveliness?.stop();
     const asked = Number(properties.get('uxr_hl'));
     const timeout = asked > 0 ? asked : (this.context.clientTimeout ?? Infinity);
-    const probe = (): void => this.session?.streams.send(NO_STREAM, encodeGetInfo(CLIENT_ID, InfoMask.CONFIGURATION));
+    const probe = (): void =>
+      this.session?.streams.send(NO_STREAM, encodeGetInfo(CLIENT_ID, InfoMask.CONFIGURATION));
     const expire = (): void => this.remove(`was silent for ${timeout} ms and did not answer`);
-    this.liveliness = timeout === Infinity ? undefined : new Liveliness(timeout, this.context.clock, probe, expire);
+    this.liveliness =
+      timeout === Infinity ? undefined : new Liveliness(timeout, this.context.clock, probe, expire);
   }
 
   reset(): void {
     const { sessionId, clientKey } = this;
     this.session?.close();
-    this.session = new Session(this.context, this, { sessionId, clientKey }, Math.min(this.representation.mtu, MAX_MTU));
+    this.session = new Session(
+      this.context,
+      this,
+      { sessionId, clientKey },
+      Math.min(this.representation.mtu, MAX_MTU),
+    );
   }
 
   receive(message: Buffer, link: Link): void {
@@ -85,7 +92,9 @@ export class ProxyClient implements TableOwner {
 
   /** A fault in one client's work must not end the process for the others. */
   guard(work: Promise<void>): void {
-    work.catch((error: unknown) => this.context.log.write('error', `${this.name}: internal error: ${String(error)}`));
+    work.catch((error: unknown) =>
+      this.context.log.write('error', `${this.name}: internal error: ${String(error)}`),
+    );
   }
 
   /** Ends the session and deletes the objects. */

@@ -2,10 +2,22 @@ import type { Link } from '../../transports/index.js';
 import { CLIENT_ID, hex, NO_STREAM, Status, Submessage } from '../wire/constants.js';
 import { asRefusal, statusName, XrceError } from '../wire/errors.js';
 import {
-  encodeMessage, headerSize, isSession, readAddress, SUBHEADER_SIZE, SubmessageReader, type Outgoing, type SessionAddress,
+  encodeMessage,
+  headerSize,
+  isSession,
+  readAddress,
+  SUBHEADER_SIZE,
+  SubmessageReader,
+  type Outgoing,
+  type SessionAddress,
 } from '../wire/message.js';
 import {
-  decodeCreateClient, encodeInfo, encodeStatus, encodeStatusAgent, requestedSession, type ClientRepresentation,
+  decodeCreateClient,
+  encodeInfo,
+  encodeStatus,
+  encodeStatusAgent,
+  requestedSession,
+  type ClientRepresentation,
 } from '../wire/session-payloads.js';
 import type { AgentContext } from './context.js';
 import { ProxyClient } from './proxy-client.js';
@@ -28,7 +40,10 @@ export class Root {
     const { log } = this.context;
     const sessionId = message[0];
     if (message.length < headerSize(sessionId) + SUBHEADER_SIZE) {
-      return log.repeated('short', `dropped a message of ${message.length} bytes from ${link.id}: it is too short for DDS-XRCE`);
+      return log.repeated(
+        'short',
+        `dropped a message of ${message.length} bytes from ${link.id}: it is too short for DDS-XRCE`,
+      );
     }
     if (log.tracing) traceMessage(log, 'from', link, message);
     const client = sessionId < 0x80 ? this.byKey.get(message.readUInt32BE(4)) : this.byLink.get(link.id);
@@ -93,14 +108,23 @@ export class Root {
     const { clientKey, sessionId, mtu } = representation;
     const keyless = sessionId >= 0x80;
     const namesake = this.byKey.get(clientKey);
-    if (namesake && namesake.sessionId !== sessionId) namesake.remove(`came back as session ${hex(sessionId)}`);
+    if (namesake && namesake.sessionId !== sessionId)
+      namesake.remove(`came back as session ${hex(sessionId)}`);
     const occupant = keyless ? this.byLink.get(link.id) : undefined;
-    if (occupant && occupant.clientKey !== clientKey) occupant.remove(`gave way to client ${hex(clientKey, 8)} at ${link.id}`);
+    if (occupant && occupant.clientKey !== clientKey)
+      occupant.remove(`gave way to client ${hex(clientKey, 8)} at ${link.id}`);
 
     const known = this.byKey.get(clientKey);
     const client = known ?? this.addClient(representation);
-    const moved = known?.link && known.link.id !== link.id ? ` (it was at ${known.link.id}; each device needs its own key)` : '';
-    client.note(known ? `reconnected from ${link.id}, keeping ${client.objects.size} objects${moved}` : `connected from ${link.id} with MTU ${mtu}`);
+    const moved =
+      known?.link && known.link.id !== link.id
+        ? ` (it was at ${known.link.id}; each device needs its own key)`
+        : '';
+    client.note(
+      known
+        ? `reconnected from ${link.id}, keeping ${client.objects.size} objects${moved}`
+        : `connected from ${link.id} with MTU ${mtu}`,
+    );
     this.forgetLink(client);
     if (keyless) {
       this.byLink.set(link.id, client);

@@ -8,7 +8,7 @@ const ASSUMED_SLOTS = 4;
 /** How long to believe a probe that the client may never have got. */
 const DOUBTFUL_RESULT_LIFETIME = 10_000;
 const DATA_OVERHEAD = SUBHEADER_SIZE + REQUEST_SIZE;
-export const MAX_SAMPLE_SIZE = MAX_PAYLOAD_SIZE - REQUEST_SIZE;
+const MAX_SAMPLE_SIZE = MAX_PAYLOAD_SIZE - REQUEST_SIZE;
 
 /** `refused` names the limit; `unknown` lasts until the stream has more acknowledged. */
 export type Fit = 'fits' | 'unknown' | { refused: string };
@@ -25,13 +25,17 @@ export class SampleLimit {
 
   check(stream: number, size: number): Fit {
     const { mtu, address } = this.session;
-    if (this.setting !== undefined && size > this.setting) return { refused: `${this.setting} bytes (--max-sample-size)` };
+    if (this.setting !== undefined && size > this.setting)
+      return { refused: `${this.setting} bytes (--max-sample-size)` };
     const unfragmented = mtu - headerSize(address.sessionId) - DATA_OVERHEAD;
     if (size <= unfragmented) return 'fits';
     if (stream < RELIABLE_STREAM) {
-      return { refused: `${unfragmented} bytes on a best-effort stream at MTU ${mtu}; a reliable stream can carry fragments` };
+      return {
+        refused: `${unfragmented} bytes on a best-effort stream at MTU ${mtu}; a reliable stream can carry fragments`,
+      };
     }
-    if (size > MAX_SAMPLE_SIZE) return { refused: `${MAX_SAMPLE_SIZE} bytes, the most that a DATA can carry` };
+    if (size > MAX_SAMPLE_SIZE)
+      return { refused: `${MAX_SAMPLE_SIZE} bytes, the most that a DATA can carry` };
     return this.setting === undefined ? this.checkSlots(stream, size) : 'fits';
   }
 
@@ -43,7 +47,9 @@ export class SampleLimit {
     const limit = slots.count * output.fragmentSize - DATA_OVERHEAD;
     if (size <= limit) return 'fits';
     if (clock.now() < slots.noMoreUntil) {
-      return { refused: `${limit} bytes, which fill the client's ${slots.count} slots; raise its stream history or MTU` };
+      return {
+        refused: `${limit} bytes, which fill the client's ${slots.count} slots; raise its stream history or MTU`,
+      };
     }
     if (output.acknowledged) {
       output.probeSlots(2 * slots.count, (holds, certain) => {

@@ -30,9 +30,15 @@ export class BestEffortInput extends InputStream {
 
   private hold(message: Buffer): void {
     const { budget } = this.context;
-    const exceeded = this.held.length >= MAX_HELD_MESSAGES ? `${MAX_HELD_MESSAGES} messages` : budget.exceededBy(message.length);
+    const exceeded =
+      this.held.length >= MAX_HELD_MESSAGES
+        ? `${MAX_HELD_MESSAGES} messages`
+        : budget.exceededBy(message.length);
     if (exceeded) {
-      this.context.onRefusal(new XrceError(Status.ERR_RESOURCES, `what waits for DDS has reached ${exceeded}`), this.id);
+      this.context.onRefusal(
+        new XrceError(Status.ERR_RESOURCES, `what waits for DDS has reached ${exceeded}`),
+        this.id,
+      );
     } else {
       budget.take(message.length);
       this.held.push(message);

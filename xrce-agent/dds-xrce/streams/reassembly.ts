@@ -44,7 +44,10 @@ export class Reassembly {
       return;
     }
     const head = Buffer.concat([...this.parts, part], SUBHEADER_SIZE + REQUEST_SIZE);
-    const refusal = new XrceError(Status.ERR_RESOURCES, `its fragments reached ${this.size} bytes, past ${exceeded}`);
+    const refusal = new XrceError(
+      Status.ERR_RESOURCES,
+      `its fragments reached ${this.size} bytes, past ${exceeded}`,
+    );
     this.clear();
     this.skipping = true;
     this.context.onRefusal(refusal, this.stream, head.readUInt32BE(SUBHEADER_SIZE));

@@ -14,9 +14,7 @@ import { encodeReadData, unlimitedDelivery, type ReadSpecification } from '../wi
 import type { ClientRepresentation } from '../wire/session-payloads.js';
 import type { Rig } from './rig.js';
 
-export const [PARTICIPANT, TOPIC, PUBLISHER, SUBSCRIBER, WRITER, READER, REQUESTER, REPLIER] = [
-  1, 2, 3, 4, 5, 6, 7, 8,
-];
+export const [PARTICIPANT, TOPIC, PUBLISHER, SUBSCRIBER, WRITER, READER, REPLIER] = [1, 2, 3, 4, 5, 6, 8];
 
 /** A client that is driven one request at a time, as firmware is. */
 export class Board {

@@ -38,9 +38,13 @@ export function decodeReadData(cdr: CdrReader): ReadSpecification {
   const stream = cdr.u8();
   const format = cdr.u8();
   if (format !== 0) {
-    throw new XrceError(Status.ERR_INCOMPATIBLE, `data format ${hex(format)} is not supported; ask for bare samples`);
+    throw new XrceError(
+      Status.ERR_INCOMPATIBLE,
+      `data format ${hex(format)} is not supported; ask for bare samples`,
+    );
   }
-  if (cdr.bool() && cdr.string() !== '') throw new XrceError(Status.ERR_INCOMPATIBLE, 'content filters are not supported');
+  if (cdr.bool() && cdr.string() !== '')
+    throw new XrceError(Status.ERR_INCOMPATIBLE, 'content filters are not supported');
   if (!cdr.bool()) return { stream, ...unlimitedDelivery, maxSamples: 1 };
   const maxSamples = cdr.u16();
   return {

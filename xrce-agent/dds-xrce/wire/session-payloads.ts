@@ -87,7 +87,11 @@ export function encodeInfo(request: number, hasSession: boolean, locators: Agent
   writeAgent(cdr.bool(true).u8(OBJECT_KIND_AGENT));
   cdr.bool(true).u8(OBJECT_KIND_AGENT).i16(1).u32(locators.length);
   for (const { address, port } of locators) {
-    if (isIPv4(address)) cdr.u8(1).bytes(Uint8Array.from(address.split('.'), Number)).u16(port);
+    if (isIPv4(address))
+      cdr
+        .u8(1)
+        .bytes(Uint8Array.from(address.split('.'), Number))
+        .u16(port);
     else cdr.u8(2).bytes(ipv6Bytes(address)).u32(port);
   }
   return { id: Submessage.INFO, request, body: cdr.finish() };

@@ -1,4 +1,5 @@
 import type { Clock } from '../../../dcps/index.js';
+import { withGivenLimits } from '../../given-limits.js';
 import type { TypeSource } from '../../resources/index.js';
 import type { LogLevel } from '../../transports/index.js';
 import { Budget } from '../session/budget.js';
@@ -49,14 +50,12 @@ const limitTable: Record<keyof ZenohLimits, [initial: number, min: number, max?:
 export const zenohLimitNames = Object.keys(limitTable) as (keyof ZenohLimits)[];
 
 function resolveLimits(given: Partial<ZenohLimits> = {}): ZenohLimits {
-  const unknown = Object.keys(given).find((name) => !Object.hasOwn(limitTable, name));
-  if (unknown) throw new RangeError(`${unknown} is no limit; they are ${zenohLimitNames.join(', ')}`);
-  const limits = {} as ZenohLimits;
-  for (const name of zenohLimitNames) {
-    const [initial, min, max] = limitTable[name];
-    limits[name] = checkInteger(name, given[name] ?? initial, min, max);
-  }
-  return limits;
+  const defaults = {} as ZenohLimits;
+  for (const name of zenohLimitNames) defaults[name] = limitTable[name][0];
+  return withGivenLimits(defaults, given, (name, value) => {
+    const [, min, max] = limitTable[name];
+    checkInteger(name, value, min, max);
+  });
 }
 
 /** How often one kind of trouble happened, and the latest case. */

@@ -7,7 +7,7 @@ import { visitBatch } from '../wire/decode.js';
 import { encodeMessage } from '../wire/encode.js';
 import type { Message } from '../wire/messages.js';
 
-export const PORT = 7447;
+const PORT = 7447;
 export const bytes = (text: string) => Buffer.from(text);
 export const text = (payload: Uint8Array) => Buffer.from(payload).toString();
 export const hex = (digits: string) => Buffer.from(digits.replaceAll(' ', ''), 'hex');

@@ -21,7 +21,7 @@ const withoutLayout = new Map([
   [23, 'WriteDelta'],
 ]);
 
-export function readProperties(reader: WireReader, present = true): Property[] {
+function readProperties(reader: WireReader, present = true): Property[] {
   return present ? reader.sequence(() => ({ id: reader.nat(), value: reader.copiedOctets() })) : [];
 }
 

@@ -24,9 +24,13 @@ function soak(name: string, size: string, reader: CommandLine): Promise<string[]
     );
     return Object.entries(sides).map(([side, { lines }]) => {
       const megabytes = lines.map((line) => (JSON.parse(line) as { rssMegabytes: number }).rssMegabytes);
+      // A busy process misses a few of its reports.
+      const perMinute = (60 * megabytes.length) / SECONDS;
       return [
         `${name}: ${side}`,
-        ...MINUTES.map((minute) => figure(median(megabytes.slice(60 * minute - 60, 60 * minute)))),
+        ...MINUTES.map((minute) =>
+          figure(median(megabytes.slice((minute - 1) * perMinute, minute * perMinute))),
+        ),
       ];
     });
   });

@@ -18,5 +18,7 @@ export function buildFastDdsNode(): Promise<string> {
 /** `prefix` is where eProsima's XRCE client and Micro CDR are installed. */
 export function buildDevice(prefix: string): Promise<string> {
   const flags = [`-I${prefix}/include`, `-L${prefix}/lib`, '-lmicroxrcedds_client', '-lmicrocdr'];
-  return buildCached({ name: 'ros2-device', files: ['interop/ros2/device.c'] }, prefix, ({ run }) => run(['cc', '-o', 'peer', 'device.c', ...flags]));
+  return buildCached({ name: 'ros2-device', files: ['interop/ros2/device.c'] }, prefix, ({ run }) =>
+    run(['cc', '-o', 'peer', 'device.c', ...flags]),
+  );
 }

@@ -22,11 +22,20 @@ beforeAll(async () => {
     cyclone.command(),
   ]);
 });
-afterEach(() => host.close());
+const peers: Program[] = [];
+// A peer that is killed says no goodbye, and the next test would see it until its lease ends.
+afterEach(async () => {
+  for (const program of peers) program.endInput();
+  await Promise.all(peers.splice(0).map((program) => program.exited()));
+  await host.close();
+});
 afterAll(() => Promise.all([browser?.close(), lasting.close()]));
 
-const peer = (role: 'pub' | 'sub', topic: string, settings?: PeerSettings) =>
-  startPeer(host, cyclone, role, topic, { domain: DOMAIN, ...settings });
+async function peer(role: 'pub' | 'sub', topic: string, settings?: PeerSettings) {
+  const program = await startPeer(host, cyclone, role, topic, { domain: DOMAIN, ...settings });
+  peers.push(program);
+  return program;
+}
 
 async function open(...args: [url?: string, device?: object]) {
   const demo = await Demo.open(browser, args[0] ?? url, args[1]);

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { DomainParticipant, type ParticipantOptions } from '../dcps/index.js';
 import { OptionError, type NetworkOptions } from '../rtps/index.js';
 import { domainId, repeated } from './arguments.js';
-import { PcapFile } from './pcap.js';
+import { PcapFile } from './pcap/file.js';
 import { printNote, UsageError } from './terminal.js';
 
 export interface DomainOptions {

@@ -5,6 +5,7 @@ import { networkInterfaces } from 'node:os';
 import type { Duplex } from 'node:stream';
 import { WebSocketServer } from 'ws';
 import type { ResourceSpace } from '../resources/index.js';
+import { openedStreams } from '../transports/index.js';
 import {
   canonicalOrigin,
   checkHost,
@@ -79,6 +80,7 @@ export class Gateway {
     server.maxConnections = CONNECTIONS_PER_PAGE * maxPages;
     server.timeout = services.limits.pageTimeout;
     server.on('error', (error) => services.warn(`the gateway's socket failed: ${error.message}`));
+    server.on('connection', (socket) => openedStreams.publish(socket));
     server.on('upgrade', (request, socket, head) => this.#upgrade(request, socket, head));
     server.on('request', (request, response) => this.#note(serveSite(site, rules, request, response)));
   }

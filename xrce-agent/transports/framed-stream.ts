@@ -1,5 +1,6 @@
 import type { Duplex } from 'node:stream';
 import { MAX_FRAME_SIZE, type Framer, type Framing } from './framing.js';
+import { openedStreams } from './opened-streams.js';
 import type { Link, TransportListener } from './transport.js';
 
 /** Settings of every transport that runs over a byte stream. */
@@ -34,6 +35,7 @@ export class FramedStream {
       },
     });
     stream.on('data', (chunk: Buffer) => this.framer.push(chunk));
+    openedStreams.publish(stream);
     stream.on('end', () => stream.destroy());
     this.closed = new Promise<Error | undefined>((resolve) => {
       stream.on('error', resolve).on('close', () => resolve(undefined));

@@ -3,6 +3,7 @@ export { overSerial, overTcp, overUdp, type Connection, type Connector } from '.
 export type { StreamOptions } from './framed-stream.js';
 export { FrameBuffer, type Framer, type FrameSink, type Framing } from './framing.js';
 export { lengthFraming } from './length-framing.js';
+export { openedStreams } from './opened-streams.js';
 export { PseudoterminalTransport } from './pseudoterminal.js';
 export { serialFraming } from './serial-framing.js';
 export { SerialTransport, type SerialOptions } from './serial.js';

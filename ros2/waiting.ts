@@ -1,15 +1,17 @@
-import { TimeoutError, type DomainParticipant, type WaitOptions } from '../dcps/index.js';
+import { TimeoutError, Waiters, type DomainParticipant, type WaitOptions } from '../dcps/index.js';
 import { RosError } from './errors.js';
 
 export type Clock = DomainParticipant['clock'];
 
 /** The waits of one entity. Each ends by its condition, its timeout, its signal or the entity's closing. */
 export class Waits {
-  readonly #probes = new Set<() => void>();
+  readonly #waiters: Waiters;
   readonly #running = new Set<AbortController>();
   #closed: Error | undefined;
 
-  constructor(private readonly clock: Clock) {}
+  constructor(private readonly clock: Clock) {
+    this.#waiters = new Waiters(clock);
+  }
 
   get size(): number {
     return this.#running.size;
@@ -44,24 +46,13 @@ export class Waits {
 
   /** Resolves with the first truthy result of `probe`, which is asked now and on each `notify`. */
   until<T>(probe: () => T | undefined | false, options: WaitOptions, explain: () => string): Promise<T> {
-    return this.limit(options, explain, async (signal) => {
-      let wake: () => void = () => {};
-      const changed = (): void => wake();
-      this.#probes.add(changed);
-      try {
-        for (;;) {
-          const found = probe();
-          if (found) return found;
-          await unlessAborted(new Promise<void>((resolve) => (wake = resolve)), signal);
-        }
-      } finally {
-        this.#probes.delete(changed);
-      }
-    });
+    return this.limit(options, explain, (signal) =>
+      this.#waiters.until(() => probe() || undefined, explain, { signal }),
+    );
   }
 
   notify(): void {
-    for (const probe of this.#probes) probe();
+    this.#waiters.notify();
   }
 
   close(reason: Error): void {

@@ -5,6 +5,7 @@ import { explainMismatch, TimeoutError, type DataWriter, type DomainParticipant 
 import { SampleError, type Encoding, type TypeSupport } from '../../xtypes/index.js';
 import { frequency, jsonArgument, seconds, wholeNumber } from '../arguments.js';
 import { untilAborted, withParticipant } from '../domain.js';
+import { pacer } from '../pacer.js';
 import { printNote, UsageError } from '../terminal.js';
 import { writerQosFor } from '../topics/adapt.js';
 import { discoverType } from '../topics/discover-type.js';
@@ -74,7 +75,7 @@ async function publish(topic: string, text: string | undefined, options: PubOpti
     if (options.waitFor === undefined) await settle(participant, writer, signal);
     else await writer.waitForReaders(options.waitFor, wait);
     let heard = false;
-    const pace = pacer(options.rate, signal);
+    const pace = options.rate === undefined ? undefined : pacer(options.rate, signal);
     const write = async (sample: unknown): Promise<void> => {
       if (pace) await pace();
       heard ||= writer.matchedReaders().length > 0;
@@ -158,18 +159,6 @@ function watchForLostReaders(participant: DomainParticipant, writer: DataWriter)
     if (change === 'removed' && matched.delete(guid) && how === 'lost' && lost.length < 8) lost.push(guid);
   });
   return lost;
-}
-
-function pacer(rate: number | undefined, signal: AbortSignal): (() => Promise<void>) | undefined {
-  if (rate === undefined) return undefined;
-  let due = 0;
-  return async () => {
-    const now = performance.now();
-    // A timer's lateness is made up for; a longer pause in the input is not.
-    due = now - due > 50 ? now : due;
-    if (due > now) await delay(due - now, undefined, { signal });
-    due += 1000 / rate;
-  };
 }
 
 /** Reports each bad line and goes on. Returns how many there were. */

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Command } from 'commander';
 import { frequency, seconds, wholeNumber } from '../arguments.js';
+import { pacer } from '../pacer.js';
 import { printNote } from '../terminal.js';
 import { addQosOptions, chosenQos, type QosOptions } from './qos-options.js';
 import { addSessionCommand, addTimeoutOption, typed, withSession, type SessionOptions } from './session.js';
@@ -15,9 +16,6 @@ interface PubOptions extends SessionOptions, QosOptions {
   maxWaitTimeSecs?: number;
   keepAlive?: number;
 }
-
-/** A publisher that has fallen further behind than this carries on from now, without a burst. */
-const MAX_LAG = 100;
 
 function pub(
   topic: string,
@@ -40,10 +38,9 @@ function pub(
     if (count > 0) printNote(`Waiting for at least ${count} matching subscription(s)...`);
     await publisher.waitForSubscriptions({ ...session.wait, count });
 
-    let due = performance.now();
+    const pace = pacer(options.rate, signal);
     for (let number = 1; number <= times; number++) {
-      await sleep(Math.max(0, due - performance.now()), undefined, { signal });
-      due = Math.max(due, performance.now() - MAX_LAG) + 1000 / options.rate;
+      await pace();
       const message = next();
       await publisher.writer.write(message, { signal });
       if (number % options.print === 0)

@@ -12,7 +12,8 @@ function packageDirectory(path: string): string {
   );
 }
 
-function packageName(directory: string): string {
+/** The name in the directory's package.xml, or else the directory's own, as an identifier. */
+export function packageName(directory: string): string {
   const manifest = join(directory, 'package.xml');
   const stated = isFile(manifest) && /<name>\s*([\w-]+)\s*<\/name>/.exec(readSource(manifest).text)?.[1];
   return (stated || basename(resolve(directory))).replace(/\W/g, '_').replace(/^(?![A-Za-z])/, 'package_');

@@ -123,3 +123,14 @@ test('the first feedback finds the goal in hand', async () => {
   };
   expect((await world.run(cancelOnFeedback())).status).toBe('canceled');
 });
+
+test('waitForServer times out without a server, and resolves when one comes', async () => {
+  const world = new World();
+  const client = (await world.node('client')).createActionClient(FIBONACCI, 'f');
+  await expect(world.run(client.waitForServer({ timeout: 1000 }))).rejects.toThrow('/f');
+  const waiting = client.waitForServer();
+  (await world.node('server')).createActionServer(FIBONACCI, 'f', () => ({ sequence: [1] }));
+  await world.run(waiting);
+  const goal = await world.run(client.sendGoal({ order: 1 }));
+  expect((await world.run(goal.result())).status).toBe('succeeded');
+});

@@ -1,17 +1,12 @@
 /** Finds the .msg, .srv and .action files of users' packages. */
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, extname, join, resolve } from 'node:path';
+import { packageName } from '../../idl-compiler/index.js';
 import { RosError } from '../errors.js';
 
 const kinds = ['msg', 'srv', 'action'];
 /** Enough for `workspace/src/repository/group/package`. */
 const MAX_DEPTH = 4;
-
-function packageName(folder: string): string {
-  const manifest = join(folder, 'package.xml');
-  const declared = existsSync(manifest) && /<name>\s*(\w+)\s*<\/name>/.exec(readFileSync(manifest, 'utf8'));
-  return declared ? declared[1] : basename(folder);
-}
 
 const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
 

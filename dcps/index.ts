@@ -7,6 +7,7 @@ export { partitionMatching, writerQosServing } from './qos/adapt.js';
 export { decodePolicies, encodePolicies, nodeEnvironment, vendorName } from '../rtps/index.js';
 export { RESOLVED } from './core/dispatcher.js';
 export { messageOf } from './core/errors.js';
+export { fitHeap } from './core/heap.js';
 export { Queue } from './core/queue.js';
 export { Waiters } from './core/waiters.js';
 export { isService, SELECTIONS } from './domain/service-mark.js';

@@ -1,4 +1,5 @@
 import { badParameter } from '../core/errors.js';
+import { fitHeap } from '../core/heap.js';
 import { byteLimit, entriesOf, refuseName } from '../qos/values.js';
 import type { OpenStore } from './store/level-store.js';
 
@@ -6,7 +7,7 @@ import type { OpenStore } from './store/level-store.js';
 export interface DurabilityOptions {
   /** The directory for persistent data, created if need be. Without one, all is kept in memory. */
   store?: string;
-  /** What the service holds before writers must wait: payloads and 1 KiB for each; 512 MiB by default. */
+  /** What the service holds before writers must wait: payloads and 1 KiB for each; 512 MiB by default, less on a small heap. */
   maxBytes?: number;
   /** How many topics are kept, each partition, type and set of policies counted apart; 4096 by default. */
   maxTopics?: number;
@@ -18,7 +19,11 @@ export interface DurabilityOptions {
 
 export type Limits = Required<Omit<DurabilityOptions, 'store' | 'openStore'>>;
 
-const DEFAULT_LIMITS: Limits = { maxBytes: 512 * 2 ** 20, maxTopics: 4096, maxUnidentifiedSamples: 10_000 };
+const DEFAULT_LIMITS: Limits = {
+  maxBytes: fitHeap(512 * 2 ** 20, 1.25),
+  maxTopics: 4096,
+  maxUnidentifiedSamples: 10_000,
+};
 
 /** Throws an error that names the option if one is bad. */
 export function limitsOf(options: DurabilityOptions): Limits {

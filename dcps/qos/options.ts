@@ -94,9 +94,9 @@ export interface ReaderOptions extends CommonQos {
   ignoreLocal?: boolean;
   /** A multicast group on which to receive as well. */
   multicast?: string;
-  /** Bytes of samples that the reader holds; 64 MiB by default for keep-all, 1 GiB for keep-last. */
+  /** Bytes of samples that the reader holds; 64 MiB by default for keep-all, 1 GiB for keep-last if the heap allows. */
   maxCacheBytes?: number;
-  /** Instances that the reader remembers, past which it forgets those without samples; 1,000,000 by default. */
+  /** Instances that the reader remembers, past which it forgets those without samples; 1,000,000 by default, fewer on a small heap. */
   maxCacheInstances?: number;
 }
 

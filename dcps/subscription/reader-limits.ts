@@ -1,3 +1,4 @@
+import { fitHeap } from '../core/heap.js';
 import type { RejectedReason } from '../core/statuses.js';
 import type { ReaderOptions, Resolved } from '../qos/options.js';
 import type { Instance } from './cached.js';
@@ -5,9 +6,9 @@ import type { InstanceRules } from './instance-rules.js';
 import type { ReaderCache } from './reader-cache.js';
 
 /** The bounds of a reader whose options set none. */
-const DEFAULT_MAX_INSTANCES = 1_000_000;
+const DEFAULT_MAX_INSTANCES = fitHeap(1_000_000, 1200);
 const DEFAULT_KEEP_ALL_BYTES = 64 * 2 ** 20;
-const DEFAULT_KEEP_LAST_BYTES = 2 ** 30;
+const DEFAULT_KEEP_LAST_BYTES = fitHeap(2 ** 30, 1.5);
 
 /** A limit that has been reached. */
 export interface Shortage {

@@ -45,10 +45,11 @@ export class RemoteTypes {
     if (known && (known.type || !known.transient || !insist)) return waiter(known, false);
     const pending = this.pending.get(key);
     if (this.waiting >= MAX_WAITERS || (!pending && this.pending.size >= MAX_FETCHES)) {
-      return waiter(
-        { problem: 'was not asked, as too many types are being fetched', transient: true },
-        false,
-      );
+      const busy =
+        this.waiting >= MAX_WAITERS
+          ? `${MAX_WAITERS} checks are waiting for types`
+          : `${MAX_FETCHES} types are being fetched`;
+      return waiter({ problem: `was not asked, as ${busy} already`, transient: true }, false);
     }
     this.waiting++;
     if (pending) return void pending.waiters.push(waiter);
@@ -66,7 +67,10 @@ export class RemoteTypes {
       if (!shareDiscovery(peer, from) || !this.pending.has(key)) continue;
       if (held > this.maxBytes) {
         held -= fetch.bytes;
-        fetch.fail(`sent types while over ${this.maxBytes} bytes of them were incomplete`, true);
+        fetch.fail(
+          `sent types while over ${this.maxBytes} bytes of them were incomplete (typeLookup.maxRemoteBytes)`,
+          true,
+        );
         continue;
       }
       const before = fetch.bytes;

@@ -171,3 +171,26 @@ test('samples that nobody takes', async () => {
   await expect(world.settle(writeAll())).rejects.toThrow('a reader that does not keep up');
   expect(b.networkReport().counters.readerFull.explanation).toContain('maxCacheBytes');
 });
+
+test.each([
+  [1, 'maxCacheInstances'],
+  [5, 'maxCacheBytes'],
+  [1000, 'maxCacheBytes'],
+])('instances of %d samples that nobody takes', async (depth, option) => {
+  const world = new World();
+  const participant = await world.join();
+  participant.createReader(participant.topic, { history: depth });
+  // Writers come and go, so that the heap is the reader's.
+  for (let n = 0; n < 5_000_000 && world.warnings.length === 0;) {
+    const writer = await world.writer({
+      reliability: 'best-effort',
+      history: 'keep-all',
+      autodispose: false,
+    });
+    await world.run();
+    for (const end = n + 20_000; n < end; n++) void writer.write({ id: Math.floor(n / depth), value: n });
+    await world.run(500);
+    await world.settle(writer.publisher.participant.close());
+  }
+  expect(world.warnings[0].message).toContain(option);
+});

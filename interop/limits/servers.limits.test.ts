@@ -21,6 +21,22 @@ test('clients of the agent', async () => {
   expect(rig.logged('(maxClients)')).toHaveLength(1);
 });
 
+test('objects of all clients of the agent', async () => {
+  const rig = await AgentRig.start();
+  const fill = async (client: number) => {
+    const device = await rig.device();
+    const readers = upTo(300).map((n) =>
+      device.createReader({ topic: `t${client}_${n}`, type: 'Bytes' }, () => {}),
+    );
+    await rig.settle(Promise.all(readers));
+  };
+  const fillAll = async () => {
+    for (const client of upTo(70)) await fill(client);
+  };
+  await expect(fillAll()).rejects.toMatchObject(noResources);
+  expect(rig.logged('(maxTotalEntities)')).not.toEqual([]);
+});
+
 test('what a client sends the agent in fragments', async () => {
   const rig = await AgentRig.start();
   const device = await rig.device({ mtu: 60_000 });
@@ -37,6 +53,21 @@ test('sessions of the broker', async () => {
   await expect(rig.client()).rejects.toThrow();
   expect(broker.report().sessions).toHaveLength(1024);
   expect(rig.log[0]).toContain('maxSessions');
+});
+
+test('declarations of all sessions of the broker', async () => {
+  const rig = new BrokerRig();
+  await rig.broker();
+  const declareAll = async () => {
+    for (const session of upTo(150)) {
+      const client = await rig.client();
+      await rig.settle(
+        Promise.all(upTo(2000).map((n) => client.subscribe(`xrce://s${session}/t${n}`, () => {}))),
+      );
+    }
+  };
+  await expect(declareAll()).rejects.toThrow();
+  expect(rig.log[0]).toContain('maxBytes');
 });
 
 test('a publisher that outruns a sleeping subscriber of the broker', async () => {

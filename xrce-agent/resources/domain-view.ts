@@ -1,4 +1,4 @@
-import { AlreadyClosedError, type DomainParticipant, type EndpointData } from '../../dcps/index.js';
+import { AlreadyClosedError, fitHeap, type DomainParticipant, type EndpointData } from '../../dcps/index.js';
 import type { TypeSupport } from '../../xtypes/index.js';
 import { Catalog } from './catalog.js';
 import { INTEREST_TOPIC, Interests } from './interests.js';
@@ -17,13 +17,15 @@ export interface ResourceSpaceOptions {
   partitionSeparator?: string;
   /** How long a new writer waits for the readers that are known or expected; 3000 ms by default. */
   matchTimeout?: number;
-  /** DDS readers for all subscriptions together; 16,384 by default. */
+  /** DDS readers for all subscriptions together; 16,384 by default, fewer on a small heap. */
   maxReaders?: number;
   /** Writers that `put` keeps open, of which the least recently used is closed; 256 by default. */
   maxWriters?: number;
   /** Told once of each topic that is selected and cannot be read. By default it goes to standard error. */
   warn?: (message: string) => void;
 }
+
+export const DEFAULT_MAX_READERS = fitHeap(16_384, 24 * 1024);
 
 /** Discovery counts as done when it has been quiet for so long, or has gone on for so long. */
 const QUIET = 400;

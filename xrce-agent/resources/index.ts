@@ -1,5 +1,5 @@
 export type { Entry } from './catalog.js';
-export type { ResourceSpaceOptions, TypeSource } from './domain-view.js';
+export { DEFAULT_MAX_READERS, type ResourceSpaceOptions, type TypeSource } from './domain-view.js';
 export { checkMarkers, durabilityOf, resourceAt } from './mapping.js';
 export { isTrivial, markersSelect, matchesResource, selectionsIntersect } from './matching.js';
 export { PathIndex } from './path-index.js';

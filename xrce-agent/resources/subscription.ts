@@ -2,7 +2,7 @@ import { FOLLOWER } from '../../dcps/diagnostics/index.js';
 import type { DataReader, EndpointData, Guid, ReaderOptions, SampleInfo } from '../../dcps/index.js';
 import { isOpaque, opaqueType, type TypeSupport } from '../../xtypes/index.js';
 import type { Entry } from './catalog.js';
-import type { DomainView } from './domain-view.js';
+import { DEFAULT_MAX_READERS, type DomainView } from './domain-view.js';
 import { DuplicateGuard } from './duplicates.js';
 import { durabilityOf, placeOf } from './mapping.js';
 import { isTrivial } from './matching.js';
@@ -193,7 +193,7 @@ export class ResourceSubscription {
     const key = keyOf(plan);
     const existing = this.#taps.get(key);
     if (existing) return existing;
-    const { maxReaders = 16_384 } = this.#view.options;
+    const { maxReaders = DEFAULT_MAX_READERS } = this.#view.options;
     if (this.#view.readers >= maxReaders) throw new Error(`there are ${maxReaders} readers (maxReaders)`);
     const tap = new Tap(this.#view.participant, key, plan, this.#parsed.predicate);
     this.#taps.set(key, tap);

@@ -1,3 +1,4 @@
+import { fitHeap } from '../../../dcps/index.js';
 import { withGivenLimits } from '../../given-limits.js';
 
 /** The agent's bounds. docs/limits.md says what happens past each. */
@@ -6,7 +7,7 @@ export interface AgentLimits {
   maxClients: number;
   /** Objects of one client; 1024 by default. */
   maxEntities: number;
-  /** Objects of all clients together; 20,000 by default. */
+  /** Objects of all clients together; 20,000 by default, fewer on a small heap. */
   maxTotalEntities: number;
   /** DDS participants, of which clients on one domain share one; 16 by default. */
   maxDomains: number;
@@ -30,7 +31,7 @@ const MiB = 1024 * KiB;
 export const defaultLimits: AgentLimits = {
   maxClients: 1024,
   maxEntities: 1024,
-  maxTotalEntities: 20_000,
+  maxTotalEntities: fitHeap(20_000, 20 * KiB),
   maxDomains: 16,
   maxStreams: 16,
   maxDefinitionSize: 16 * KiB,

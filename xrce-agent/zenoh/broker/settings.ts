@@ -1,12 +1,12 @@
-import type { Clock } from '../../../dcps/index.js';
+import { fitHeap, type Clock } from '../../../dcps/index.js';
 import { withGivenLimits } from '../../given-limits.js';
-import type { TypeSource } from '../../resources/index.js';
+import { DEFAULT_MAX_READERS, type TypeSource } from '../../resources/index.js';
 import type { LogLevel } from '../../transports/index.js';
 import { Budget } from '../session/budget.js';
 import { checkInteger } from '../session/check-integer.js';
 import { DEFAULT_MTU, MAX_MTU, MIN_MTU } from '../wire/properties.js';
 
-/** What a broker holds at most. docs/zenoh.md says what happens past each. */
+/** What a broker holds at most. docs/limits.md says what happens past each. */
 export interface ZenohLimits {
   /** 1024 by default. */
   maxSessions: number;
@@ -20,11 +20,11 @@ export interface ZenohLimits {
   maxQueuedSamples: number;
   /** Bytes that wait for one session; 8 MiB by default. */
   maxQueuedBytes: number;
-  /** Declarations, queues and partial messages of all sessions; 256 MiB by default. */
+  /** Declarations, queues and partial messages of all sessions; 256 MiB by default, less on a small heap. */
   maxBytes: number;
   /** DDS writers for the clients' resources; 4096 by default. */
   maxWriters: number;
-  /** DDS readers for the clients' subscriptions; 16,384 by default. */
+  /** DDS readers for the clients' subscriptions; 16,384 by default, fewer on a small heap. */
   maxReaders: number;
   /** Milliseconds without an acknowledgement after which a subscriber counts as asleep; 1000 by default. */
   stallTimeout: number;
@@ -40,9 +40,9 @@ const limitTable: Record<keyof ZenohLimits, [initial: number, min: number, max?:
   maxSampleSize: [4 * MiB, 1, 256 * MiB],
   maxQueuedSamples: [4096, 1],
   maxQueuedBytes: [8 * MiB, 1],
-  maxBytes: [256 * MiB, 1],
+  maxBytes: [fitHeap(256 * MiB, 5), 1],
   maxWriters: [4096, 0],
-  maxReaders: [16_384, 0],
+  maxReaders: [DEFAULT_MAX_READERS, 0],
   stallTimeout: [1000, 0],
   mtu: [DEFAULT_MTU, MIN_MTU, MAX_MTU],
 };

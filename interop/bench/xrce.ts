@@ -5,7 +5,8 @@ import { starling, withNetwork, type Host, type Program } from '../harness/index
 import { inTurn, program, throughput, typical, type Second } from './contenders.js';
 import { figure, printTable } from './table.js';
 
-const FLOOD_SECONDS = 3;
+/** Three busy processes leave V8 no core to compile on, so the first seconds are slow. */
+const FLOOD_SECONDS = 8;
 const CLIENTS = 500;
 const CROWD_SECONDS = 10;
 

@@ -111,7 +111,7 @@ export function incompatiblePolicies(writer: EndpointData, reader: EndpointData)
 export function partitionMismatch(writer: EndpointData, reader: EndpointData): Mismatch | undefined {
   if (partitionsMatch(writer.qos.partition, reader.qos.partition)) return undefined;
   const names = ({ qos }: EndpointData): string =>
-    qos.partition.length > 0 ? show(qos.partition) : 'the default';
+    qos.partition.length > 0 ? show(qos.partition) : '"" (the default)';
   return mismatch(writer, 'partition', names(writer), names(reader), 'put both in one partition');
 }
 

@@ -309,6 +309,8 @@ export interface NetworkOptions {
   limits?: Partial<NetworkLimits>;
   /** Sees every datagram. */
   capture?: (datagram: CapturedDatagram) => void;
+  /** While it holds, what there is to send is gathered for a millisecond and not for a turn. @internal */
+  lingers?: () => boolean;
 }
 
 /** One address of a network interface, and whether the participant uses it. */

@@ -48,7 +48,7 @@ class Participant implements contract.RtpsParticipant, EndpointHost {
     const { settings, interfaces } = transport;
     // A prefix starts with the vendor id (RTPS 2.5 §9.3.1.5).
     const prefix = `0000${toHex(clock.randomBytes(10))}`;
-    const scheduler = new Scheduler(clock);
+    const scheduler = new Scheduler(clock, settings.lingers);
     const network: Network = { prefix, transport, outbox: scheduler, diagnostics };
     this.limits = settings.limits;
     this.context = {

@@ -22,7 +22,10 @@ export class Scheduler implements Outbox {
   private deferred = false;
   private sending = false;
 
-  constructor(private readonly clock: Clock) {}
+  constructor(
+    private readonly clock: Clock,
+    private readonly lingers?: () => boolean,
+  ) {}
 
   schedule(task: Task): void {
     if (task.scheduled) return;
@@ -39,6 +42,7 @@ export class Scheduler implements Outbox {
   private wake(): void {
     if (this.deferred) return;
     this.deferred = true;
+    if (this.lingers?.()) return void this.clock.setTimer(1, this.endTurn);
     this.clock.defer(this.endTurn);
     // A first reply does not wait for the loop to find its sockets empty; the rest of the turn is batched.
     if (this.hasReceived) this.clock.soon?.(this.send);

@@ -20,7 +20,7 @@ const defaultLimits: NetworkLimits = {
   maxDiscoveryBytes: 48 * MIB,
 };
 
-type Optional = 'name' | 'interfaces' | 'announcedAddress' | 'maxDatagramSize' | 'capture';
+type Optional = 'name' | 'interfaces' | 'announcedAddress' | 'maxDatagramSize' | 'capture' | 'lingers';
 
 export interface Settings
   extends Required<Omit<NetworkOptions, Optional | 'limits' | 'peers'>>, Pick<NetworkOptions, Optional> {
@@ -40,6 +40,7 @@ const integer = (low: number, high: number): Rule => [
   `an integer from ${low} to ${high}`,
 ];
 const flag: Rule = [(value) => typeof value === 'boolean', 'true or false'];
+const callback: Rule = [(value) => typeof value === 'function', 'a function'];
 const text: Rule = [
   (value) => typeof value === 'string' && value.length <= 255,
   'a string of up to 255 characters',
@@ -72,7 +73,8 @@ const rules: Record<keyof NetworkOptions, Rule> = {
   maxDatagramSize: integer(512, 65_507),
   socketBufferSize: integer(1 << 14, 1 << 30),
   limits: [(value) => typeof value === 'object' && value !== null, 'an object'],
-  capture: [(value) => typeof value === 'function', 'a function'],
+  capture: callback,
+  lingers: callback,
 };
 
 function parsePeer(peer: string): Settings['peers'][number] {

@@ -1,6 +1,7 @@
 import { nodeEnvironment, type ParticipantOptions } from '../../dcps/index.js';
 import type { Link, LogLevel, Transport } from '../transports/index.js';
 import { DomainPool } from './dds/domain-pool.js';
+import { LoadGauge } from './dds/load-gauge.js';
 import type { AgentObserver } from './dds/observer.js';
 import type { TypeSource } from './dds/topic-catalogue.js';
 import { Profiles } from './definitions/profiles.js';
@@ -51,6 +52,7 @@ const logToStandardError: LogSink = (level, text) => {
 /** A DDS-XRCE agent: it joins DDS on behalf of micro-ROS, PX4 and other Micro XRCE-DDS clients. */
 export class XrceAgent {
   private readonly log: Log;
+  private readonly load: LoadGauge;
   private readonly pool: DomainPool;
   private readonly root: Root;
   private readonly opened: Transport[] = [];
@@ -98,7 +100,13 @@ export class XrceAgent {
       limits,
       budget: new Budget(limits.maxTotalBytes, 'maxTotalBytes'),
     };
-    this.pool = new DomainPool({ ...shared, network, types, observer });
+    this.load = new LoadGauge(shared.clock);
+    this.pool = new DomainPool({
+      ...shared,
+      network: { ...network, lingers: this.load.isHeavy },
+      types,
+      observer,
+    });
     this.root = new Root({
       ...shared,
       middleware: this.pool,
@@ -152,6 +160,7 @@ export class XrceAgent {
   ): Promise<void> {
     await transport.open({
       onMessage: (message, link) => {
+        this.load.count();
         try {
           if (!this.closing) receive(asBuffer(message), link);
         } catch (error) {

@@ -12,8 +12,8 @@ let commands = 0;
 async function connect(qos: XrceQos): Promise<{ client: XrceClient; writer: XrceWriter }> {
   const client = await XrceClient.connect(overUdp(8888), { timeout: 60_000 });
   const participant = await client.createParticipant();
-  const writer = await participant.createWriter({ topic: 'Telemetry', type: 'Bytes', qos });
-  await participant.createReader({ topic: 'Command', type: 'Bytes', qos }, () => commands++);
+  const writer = await participant.createWriter({ topic: 'Telemetry', type: 'Telemetry', qos });
+  await participant.createReader({ topic: 'Command', type: 'Command', qos }, () => commands++);
   return { client, writer };
 }
 

@@ -1,27 +1,24 @@
 /** `RELIABILITY`: the DDS side of the XRCE benchmarks. Each line of input sends one command to the devices. */
 import { createInterface } from 'node:readline';
-import {
-  DomainParticipant,
-  type OpaqueSample,
-  type ReliabilityKind,
-  type Topic,
-} from '../../../dcps/index.js';
+import { DomainParticipant, type ReliabilityKind } from '../../../dcps/index.js';
+import { t, typeSupport } from '../../../xtypes/index.js';
+
+const FINAL = { extensibility: 'final' } as const;
+const Telemetry = typeSupport(
+  t.struct('Telemetry', [{ name: 'values', type: t.array(t.uint32, 16) }], FINAL),
+);
+const Command = typeSupport<{ code: number }>(t.struct('Command', [{ name: 'code', type: t.uint32 }], FINAL));
 
 const qos = { reliability: process.argv[2] as ReliabilityKind, history: 'keep-all' } as const;
 const participant = await DomainParticipant.create();
-const topic = (name: string): Topic<OpaqueSample> =>
-  participant.createOpaqueTopic(name, { typeName: 'Bytes' });
-const reader = participant.createReader(topic('Telemetry'), qos);
-const writer = participant.createWriter(topic('Command'), qos);
+const reader = participant.createReader(participant.createTopic('Telemetry', Telemetry), qos);
+const writer = participant.createWriter(participant.createTopic('Command', Command), qos);
 let [total, reported] = [0, 0];
 
 reader.on('data', () => {
   for (const { info } of reader.take()) if (info.validData) total++;
 });
-createInterface({ input: process.stdin }).on(
-  'line',
-  () => void writer.write({ payload: Uint8Array.of(0, 1, 0, 0, 1, 0, 0, 0) }),
-);
+createInterface({ input: process.stdin }).on('line', () => void writer.write({ code: 1 }));
 setInterval(() => {
   const matched = Math.min(reader.matchedWriters().length, writer.matchedReaders().length);
   console.log(JSON.stringify({ samplesPerSecond: total - reported, lost: 0, total, matched }));

@@ -20,7 +20,9 @@ const defaultLimits: NetworkLimits = {
   maxDiscoveryBytes: 48 * MIB,
 };
 
-type Optional = 'name' | 'interfaces' | 'announcedAddress' | 'maxDatagramSize' | 'capture' | 'lingers';
+// The published declarations leave internal options out, so only names that exist may be picked.
+type Optional = keyof NetworkOptions &
+  ('name' | 'interfaces' | 'announcedAddress' | 'maxDatagramSize' | 'capture' | 'lingers');
 
 export interface Settings
   extends Required<Omit<NetworkOptions, Optional | 'limits' | 'peers'>>, Pick<NetworkOptions, Optional> {

@@ -143,13 +143,15 @@ export class ActionClient<Goal, Result, Feedback> {
       this.#goals.delete(id);
       throw error;
     }
-    this.#host.clock.defer(() => {
+    const released = new Promise<void>((resolve) => this.#host.clock.defer(resolve)).then(() => {
       state.onFeedback = onFeedback;
       for (const feedback of early.splice(0)) void this.#giveFeedback(state, feedback);
     });
     // Asked for at once, since a server keeps a result only for a while.
     const outcome = this.#getResult
       .call({ goal_id: request.goal_id })
+      // A quick server answers within this turn, and must not overtake the feedback that waits.
+      .finally(() => released)
       .then(({ status, result }) => ({ status: (state.status = goalStatuses[status] ?? 'unknown'), result }))
       .finally(() => this.#goals.delete(id));
     // A failure reaches those who ask for the result.

@@ -124,6 +124,29 @@ test('the first feedback finds the goal in hand', async () => {
   expect((await world.run(cancelOnFeedback())).status).toBe('canceled');
 });
 
+test('feedback comes before a result that arrives in the same turn as the acceptance', async () => {
+  const world = new World();
+  (await world.node('server')).createActionServer(FIBONACCI, 'f', (goal) => goal.publishFeedback({}));
+  // A busy client: its turn outlasts several round trips.
+  const environment = world.net.addHost();
+  Object.assign(environment, {
+    soon: (callback: () => void) => environment.setTimer(0, callback),
+    defer: (callback: () => void) => environment.setTimer(5, callback),
+  });
+  const client = (await world.node('client', { environment })).createActionClient(FIBONACCI, 'f');
+  await world.run(client.waitForServer());
+  await world.net.runFor(1000);
+  const events: string[] = [];
+  await world.run(
+    client
+      .sendGoal({}, { onFeedback: () => events.push('feedback') })
+      .then((goal) => goal.result())
+      .then(() => events.push('result')),
+  );
+  await world.net.runFor(100);
+  expect(events).toEqual(['feedback', 'result']);
+});
+
 test('waitForServer times out without a server, and resolves when one comes', async () => {
   const world = new World();
   const client = (await world.node('client')).createActionClient(FIBONACCI, 'f');

@@ -9,7 +9,7 @@ export { RESOLVED } from './core/dispatcher.js';
 export { messageOf } from './core/errors.js';
 export { fitHeap } from './core/heap.js';
 export { Queue } from './core/queue.js';
-export { Waiters } from './core/waiters.js';
+export { endOfTurn, Waiters } from './core/waiters.js';
 export { isService, SELECTIONS } from './domain/service-mark.js';
 export { primaryOf, TWIN_OF } from './domain/twins.js';
 export { checkReaderOptions } from './qos/resolve.js';

@@ -11,6 +11,11 @@ export interface WaitOptions {
 
 export type Timers = Pick<Clock, 'setTimer'>;
 
+/** Resolves when this turn of the event loop ends. */
+export function endOfTurn(clock: Clock): Promise<void> {
+  return new Promise((resolve) => clock.defer(resolve));
+}
+
 /** Calls `fail` on timeout or abort, until the returned function is called. Throws if aborted already. */
 export function limitWait(
   timers: Timers,

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { AlreadyClosedError, messageOf, type WaitOptions } from '../../dcps/index.js';
+import { AlreadyClosedError, endOfTurn, messageOf, type WaitOptions } from '../../dcps/index.js';
 import { RosError, suggestion } from '../errors.js';
 import type { Host } from '../host.js';
 import type { ActionSupport } from '../interfaces/derived-types.js';
@@ -143,7 +143,7 @@ export class ActionClient<Goal, Result, Feedback> {
       this.#goals.delete(id);
       throw error;
     }
-    const released = new Promise<void>((resolve) => this.#host.clock.defer(resolve)).then(() => {
+    const released = endOfTurn(this.#host.clock).then(() => {
       state.onFeedback = onFeedback;
       for (const feedback of early.splice(0)) void this.#giveFeedback(state, feedback);
     });

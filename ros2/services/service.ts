@@ -1,5 +1,6 @@
 import {
   AlreadyClosedError,
+  endOfTurn,
   messageOf,
   type DataReader,
   type DataWriter,
@@ -100,8 +101,9 @@ export class Service {
   /** Replies that are ready still leave; requests in progress get none. */
   close(): Promise<void> {
     // Waiting for the turn to end lets a handler close its own service and still be answered.
-    const turn = (): Promise<void> => new Promise((resolve) => this.#host.clock.defer(resolve));
-    return (this.#closing ??= turn().then(() => this.#host.release(this, this.#replies, this.#requests)));
+    return (this.#closing ??= endOfTurn(this.#host.clock).then(() =>
+      this.#host.release(this, this.#replies, this.#requests),
+    ));
   }
 
   /** Further requests wait in the reader, which holds their writers back when it is full. */

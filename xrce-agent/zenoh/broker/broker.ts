@@ -1,5 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { DomainParticipant, DurabilityService, type ParticipantOptions } from '../../../dcps/index.js';
+import {
+  DomainParticipant,
+  DurabilityService,
+  endOfTurn,
+  type ParticipantOptions,
+} from '../../../dcps/index.js';
 import { ResourceSpace } from '../../resources/index.js';
 import {
   serialFraming,
@@ -180,7 +185,7 @@ export class ZenohBroker {
   async #shutDown(): Promise<void> {
     this.#table.close();
     // One turn lets the goodbyes leave, and the last samples reach their writers.
-    await new Promise<void>((resolve) => this.participant.clock.defer(resolve));
+    await endOfTurn(this.participant.clock);
     await Promise.all(this.#transports.map((transport) => transport.close()));
     await this.#space.close();
     await this.participant.close();

@@ -98,7 +98,8 @@ it('has a row here, and one in the manual, for every command', async () => {
 it.each([[['--help']], [['ls', '--help']], [['ros2', 'interface', 'list']]])(
   '%j ends quietly on a closed pipe',
   async (args) => {
-    const program = start(args);
+    // Node.js 22 itself warns when FORCE_COLOR contradicts NO_COLOR.
+    const program = start(args, { FORCE_COLOR: undefined });
     program.child.stdout.destroy();
     expect([await program.exited, program.stderr]).toEqual([0, '']);
   },

@@ -12,7 +12,7 @@
 #define MAX_MATCHES 64
 #define ID_SIZE 128
 
-static dds_entity_t participant, joints_in, joints_out, images, requests, replies, graph_in;
+static dds_entity_t participant, joints_in, joints_out, images, requests, replies, graph_in, closing;
 static bool jazzy;
 
 static dds_entity_t endpoint(bool writes, const char *name, const char *type, const dds_topic_descriptor_t *layout, const char *user_data) {
@@ -145,7 +145,8 @@ static void *spin(void *unused) {
   dds_entity_t readers[] = {joints_in, images, requests, graph_in};
   dds_entity_t waitset = dds_create_waitset(participant);
   for (int i = 0; i < 4; i++) dds_waitset_attach(waitset, dds_create_readcondition(readers[i], DDS_ANY_STATE), 0);
-  while (dds_waitset_wait(waitset, NULL, 0, DDS_INFINITY) > 0) {
+  dds_waitset_attach(waitset, closing, 0);
+  while (dds_waitset_wait(waitset, NULL, 0, DDS_INFINITY) > 0 && !dds_triggered(closing)) {
     for (int i = 0; i < 4; i++) {
       void *sample = NULL;
       dds_sample_info_t info;
@@ -200,6 +201,7 @@ int main(int argc, char **argv) {
   create_pair(true, name, &requests, &replies);
   announce(argv[2]);
 
+  closing = dds_create_guardcondition(participant);
   pthread_t thread;
   pthread_create(&thread, NULL, spin, NULL);
   puts("ready");
@@ -207,5 +209,8 @@ int main(int argc, char **argv) {
   while (fgets(line, sizeof line, stdin)) {
     if (sscanf(line, "call %255s %" SCNd64 " %" SCNd64, name, &a, &b) == 3) call(name, a, b);
   }
+  /* Deletion frees the samples that the thread has on loan. */
+  dds_set_guardcondition(closing, true);
+  pthread_join(thread, NULL);
   return dds_delete(participant) < 0;
 }

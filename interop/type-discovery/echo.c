@@ -100,9 +100,11 @@ int main(int argc, char **argv) {
   dds_entity_t topic_in = checked(dds_create_topic(participant, type, in, NULL, NULL), "topic");
   dds_entity_t topic_out = checked(dds_create_topic(participant, type, out, NULL, NULL), "topic");
   writer = checked(dds_create_writer(participant, topic_out, qos, NULL), "writer");
-  checked(dds_create_reader(participant, topic_in, qos, listener), "reader");
+  dds_entity_t reader = checked(dds_create_reader(participant, topic_in, qos, listener), "reader");
   puts("ready");
 
   while (getchar() != EOF) continue;
+  /* This waits for a running listener, which needs the writer. */
+  checked(dds_set_listener(reader, NULL), "listener");
   return dds_delete(DDS_CYCLONEDDS_HANDLE) < 0;
 }

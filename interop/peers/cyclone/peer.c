@@ -112,6 +112,8 @@ int main(int argc, char **argv) {
       check((is_publisher() ? dds_create_writer : dds_create_reader)(participant, topic, make_qos(), make_listener()));
   say("ready");
   for (Command command; read_command(&command);) obey(endpoint, &command);
+  /* This waits for a running listener, whose calls would fail once deletion begins. */
+  check(dds_set_listener(endpoint, NULL));
   check(dds_delete(participant));
   return 0;
 }
